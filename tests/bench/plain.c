@@ -1,0 +1,257 @@
+#include "plain.h"
+
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cblas.h>
+#include <lapacke.h>
+
+enum { CACHE_LINE = 64 }; /* bytes */
+
+static const double complex one = 1.0;
+static const double complex zero = 0.0;
+
+/* Matrices are column-major. */
+typedef struct {
+    double complex *h;          /* N×K */
+    double complex *G;          /* N×M */
+    double complex *steered;    /* K×M: conj(theta_side(k)(m)) g(m, k) */
+    double complex *channels;   /* N×K: the effective channels e_k */
+    double complex *weighted;   /* N×K: e_k v_k */
+    double complex *covariance; /* N×N, lower triangle */
+    double complex *u;          /* N */
+    double complex *v;          /* K */
+    double complex *gain;       /* K: e_k^H u */
+    double complex *beam;       /* M: G^H u */
+    double complex *residual;   /* K: u^H e_k v_k - 1 */
+    double complex *cascade;    /* K: one element's path, (u^H G)(m) g(m, k) v_k */
+    double complex *theta_r;    /* M */
+    double complex *coupling;   /* M: j q, so theta_t = coupling theta_r */
+} workspace;
+
+static double abs2(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+/* Adds at least one spare cache line: OpenBLAS 0.3.21's zgemv may read past a vector's end. */
+static double complex *allocate(size_t rows, size_t columns, bool *ok) {
+    size_t bytes = (rows * columns * sizeof(double complex) / CACHE_LINE + 2) * CACHE_LINE;
+    double complex *buffer = aligned_alloc(CACHE_LINE, bytes);
+    if (buffer == NULL) {
+        *ok = false;
+        return NULL;
+    }
+    return memset(buffer, 0, bytes);
+}
+
+/* The workspace must be destroyed whether or not this succeeds. */
+static bool workspace_create(workspace *work, size_t K, size_t M, size_t N) {
+    bool ok = true;
+    work->h = allocate(N, K, &ok);
+    work->G = allocate(N, M, &ok);
+    work->steered = allocate(K, M, &ok);
+    work->channels = allocate(N, K, &ok);
+    work->weighted = allocate(N, K, &ok);
+    work->covariance = allocate(N, N, &ok);
+    work->u = allocate(N, 1, &ok);
+    work->v = allocate(K, 1, &ok);
+    work->gain = allocate(K, 1, &ok);
+    work->beam = allocate(M, 1, &ok);
+    work->residual = allocate(K, 1, &ok);
+    work->cascade = allocate(K, 1, &ok);
+    work->theta_r = allocate(M, 1, &ok);
+    work->coupling = allocate(M, 1, &ok);
+    return ok;
+}
+
+static void workspace_destroy(workspace *work) {
+    free(work->h);
+    free(work->G);
+    free(work->steered);
+    free(work->channels);
+    free(work->weighted);
+    free(work->covariance);
+    free(work->u);
+    free(work->v);
+    free(work->gain);
+    free(work->beam);
+    free(work->residual);
+    free(work->cascade);
+    free(work->theta_r);
+    free(work->coupling);
+}
+
+static void to_column_major(size_t rows, size_t columns, const double complex *from,
+                            double complex *to) {
+    for (size_t row = 0; row < rows; row++) {
+        for (size_t column = 0; column < columns; column++) {
+            to[column * rows + row] = from[row * columns + column];
+        }
+    }
+}
+
+static void start(const plain_problem *problem, workspace *work) {
+    to_column_major(problem->N, problem->K, problem->h, work->h);
+    to_column_major(problem->N, problem->M, problem->G, work->G);
+    for (int k = 0; k < problem->K; k++) {
+        work->v[k] = sqrt(problem->power);
+    }
+    for (int m = 0; m < problem->M; m++) {
+        work->theta_r[m] = problem->theta0[m];
+        work->coupling[m] = I * problem->q0[m];
+    }
+}
+
+static void update_channels(const plain_problem *problem, workspace *work) {
+    const int K = problem->K, Kr = problem->Kr, M = problem->M, N = problem->N;
+    for (int m = 0; m < M; m++) {
+        const double complex *g = problem->g + (size_t)m * K;
+        double complex *steered = work->steered + (size_t)m * K;
+        const double complex reflect = conj(work->theta_r[m]);
+        const double complex transmit = conj(work->coupling[m]) * reflect;
+        for (int k = 0; k < Kr; k++) {
+            steered[k] = reflect * g[k];
+        }
+        for (int k = Kr; k < K; k++) {
+            steered[k] = transmit * g[k];
+        }
+    }
+    memcpy(work->channels, work->h, (size_t)N * K * sizeof *work->h);
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasTrans, N, K, M, &one, work->G, N, work->steered,
+                K, &one, work->channels, N);
+}
+
+/* Fails if the covariance is not numerically positive definite. */
+static bool update_receiver(const plain_problem *problem, workspace *work) {
+    const int K = problem->K, N = problem->N;
+    for (int k = 0; k < K; k++) {
+        const double complex *channel = work->channels + (size_t)k * N;
+        double complex *weighted = work->weighted + (size_t)k * N;
+        const double complex v = work->v[k];
+        for (int n = 0; n < N; n++) {
+            weighted[n] = channel[n] * v;
+        }
+    }
+    cblas_zherk(CblasColMajor, CblasLower, CblasNoTrans, N, K, 1.0, work->weighted, N, 0.0,
+                work->covariance, N);
+    for (int n = 0; n < N; n++) {
+        work->covariance[(size_t)n * N + n] += problem->noise;
+    }
+    cblas_zgemv(CblasColMajor, CblasNoTrans, N, K, &one, work->channels, N, work->v, 1, &zero,
+                work->u, 1);
+    return LAPACKE_zposv_work(LAPACK_COL_MAJOR, 'L', N, 1, work->covariance, N, work->u, N) == 0;
+}
+
+static void update_transmitters(const plain_problem *problem, workspace *work) {
+    const int K = problem->K, N = problem->N;
+    const double limit = sqrt(problem->power);
+    cblas_zgemv(CblasColMajor, CblasConjTrans, N, K, &one, work->channels, N, work->u, 1, &zero,
+                work->gain, 1);
+    for (int k = 0; k < K; k++) {
+        const double magnitude = sqrt(abs2(work->gain[k]));
+        if (magnitude > 0.0) {
+            const double inverse = 1.0 / magnitude;
+            work->v[k] = work->gain[k] * (inverse * (inverse < limit ? inverse : limit));
+        }
+        work->residual[k] = conj(work->gain[k]) * work->v[k] - 1.0;
+    }
+}
+
+/* Returns the sum of x[k] conj(y[k]). BLAS vectorises this sum; strict C may not reorder it. */
+static double complex correlate(int count, const double complex *x, const double complex *y) {
+    double complex sum;
+    cblas_zdotc_sub(count, y, 1, x, 1, &sum);
+    return sum;
+}
+
+static void add_scaled(int count, double complex scale, const double complex *restrict x,
+                       double complex *restrict y) {
+    for (int k = 0; k < count; k++) {
+        y[k] += scale * x[k];
+    }
+}
+
+/* Each element is taken out of the residuals, optimised and put back: O(K) per element. */
+static void update_surface(const plain_problem *problem, workspace *work) {
+    const int K = problem->K, Kr = problem->Kr, Kt = K - Kr, M = problem->M, N = problem->N;
+    /* The paper's names: a, b on the reflecting side and c, d on the transmitting side. */
+    const double complex *a = work->cascade, *c = work->cascade + Kr;
+    double complex *b = work->residual, *d = work->residual + Kr;
+
+    cblas_zgemv(CblasColMajor, CblasConjTrans, N, M, &one, work->G, N, work->u, 1, &zero,
+                work->beam, 1);
+    for (int m = 0; m < M; m++) {
+        const double complex *g = problem->g + (size_t)m * K;
+        const double complex beam = conj(work->beam[m]);
+        double complex theta = work->theta_r[m], coupling = work->coupling[m];
+        for (int k = 0; k < K; k++) {
+            work->cascade[k] = beam * g[k] * work->v[k];
+        }
+        add_scaled(Kr, -conj(theta), a, b);
+        add_scaled(Kt, -conj(coupling * theta), c, d);
+
+        const double complex eta_t = conj(coupling) * correlate(Kt, c, d);
+        const double complex eta = correlate(Kr, a, b) + eta_t;
+        const double magnitude = sqrt(abs2(eta));
+        if (magnitude > 0.0) {
+            theta = -eta / magnitude;
+        }
+        /* Flipping q changes the MSE by -4 Re(conj(theta) eta_t). */
+        if (creal(conj(theta) * eta_t) > 0.0) {
+            coupling = -coupling;
+        }
+
+        add_scaled(Kr, conj(theta), a, b);
+        add_scaled(Kt, conj(coupling * theta), c, d);
+        work->theta_r[m] = theta;
+        work->coupling[m] = coupling;
+    }
+}
+
+static double current_mse(const plain_problem *problem, const workspace *work) {
+    return creal(correlate(problem->K, work->residual, work->residual)) +
+           problem->noise * creal(correlate(problem->N, work->u, work->u));
+}
+
+static int iterate(const plain_problem *problem, workspace *work, double epsilon,
+                   int max_iterations, double *mse) {
+    double previous = INFINITY;
+    int iterations = 0;
+    while (iterations < max_iterations) {
+        update_channels(problem, work);
+        if (!update_receiver(problem, work)) {
+            return -1;
+        }
+        update_transmitters(problem, work);
+        update_surface(problem, work);
+        iterations++;
+
+        *mse = current_mse(problem, work);
+        if (!isfinite(*mse)) {
+            return -1;
+        }
+        if (epsilon > 0.0 && previous - *mse < epsilon) {
+            break;
+        }
+        previous = *mse;
+    }
+    return iterations;
+}
+
+int plain_ao_bpc(const plain_problem *problem, double epsilon, int max_iterations, double *mse) {
+    if (problem->K < 1 || problem->M < 1 || problem->N < 1 || problem->Kr < 0 ||
+        problem->Kr > problem->K || max_iterations < 1) {
+        return -1;
+    }
+    workspace work;
+    int iterations = -1;
+    if (workspace_create(&work, problem->K, problem->M, problem->N)) {
+        start(problem, &work);
+        iterations = iterate(problem, &work, epsilon, max_iterations, mse);
+    }
+    workspace_destroy(&work);
+    return iterations;
+}
