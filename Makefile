@@ -1,0 +1,77 @@
+# `make help` lists the targets. Settings for a cluster go in config.mk: see config.mk.example.
+-include config.mk
+
+BUILD ?= build
+PYTHON ?= python3
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O3 -g
+
+include mk/dependencies.mk
+
+# -fcx-limited-range drops C's recovery of infinities in complex products; nothing is reordered.
+COMPLEX_FLAG := $(shell $(CC) -Werror -fcx-limited-range -E -x c /dev/null >/dev/null 2>&1 \
+                  && echo -fcx-limited-range)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Iinclude -Isrc
+COMPILE = $(CC) $(LANGUAGE) $(COMPLEX_FLAG) -ffp-contract=off -fno-math-errno -fPIC \
+          -fvisibility=hidden -MMD -MP $(DEPENDENCY_CFLAGS) $(CPPFLAGS) $(CFLAGS)
+
+KERNEL_SETS := baseline $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),avx2 avx512)
+ISA_baseline := -DVECTOR_BYTES=16
+ISA_avx2 := -DVECTOR_BYTES=32 -mavx2 -mfma
+ISA_avx512 := -DVECTOR_BYTES=64 -mavx512f -mfma -mprefer-vector-width=512
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1:%=src/%/*.c)))
+KERNEL_OBJECTS := $(KERNEL_SETS:%=$(BUILD)/obj/src/kernels/set_%.o)
+LIBRARY_OBJECTS := $(call objects,algebra model solvers api) $(KERNEL_OBJECTS) \
+                   $(BUILD)/obj/src/kernels/dispatch.o
+PROGRAM_OBJECTS := $(call objects,util job store engine cli)
+LIBRARY_LIBS = $(BLAS_LIBS) -lm
+PROGRAM_LIBS = $(HDF5_LIBS) $(MPI_LIBS) $(INIH_LIBS) $(ZLIB_LIBS) $(LIBRARY_LIBS) -pthread
+
+COMMIT := $(shell test -e .git && git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null \
+            || cat COMMIT 2>/dev/null || echo unknown)
+
+.PHONY: all help info clean FORCE
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/starcomp $(BUILD)/libstarcomp.a ## the program and the library
+
+$(BUILD)/starcomp: $(PROGRAM_OBJECTS) $(LIBRARY_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PROGRAM_LIBS)
+
+$(BUILD)/libstarcomp.a: $(LIBRARY_OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) $(OWN_FLAGS) -c -o $@ $<
+
+$(KERNEL_OBJECTS): $(BUILD)/obj/src/kernels/set_%.o: src/kernels/set.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) -ffp-contract=fast -DKERNEL_SET=$* $(ISA_$*) -c -o $@ $<
+
+$(BUILD)/obj/src/engine/provenance.o: OWN_FLAGS = -DSTARCOMP_COMMIT='"$(COMMIT)"'
+$(BUILD)/obj/src/engine/provenance.o: $(BUILD)/commit
+
+# These files change only when their text does, which rebuilds what depends on them.
+remember = mkdir -p $(@D) && (echo '$(1)' | cmp -s - $@ || echo '$(1)' >$@)
+$(BUILD)/commit: FORCE
+	@$(call remember,$(COMMIT))
+$(BUILD)/flags: FORCE
+	@$(call remember,$(COMPILE) $(LDFLAGS) $(PROGRAM_LIBS))
+
+include mk/workflows.mk mk/checks.mk
+
+help: ## this list
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 12
+
+info: ## the compiler and the flags in use
+	@echo 'compile: $(COMPILE)'
+	@echo 'link:    $(LDFLAGS) $(PROGRAM_LIBS)'
+	@echo 'kernels: $(KERNEL_SETS)'
+
+clean: ## remove what the compiler made; results and the Python environment stay
+	rm -rf $(addprefix $(BUILD)/,obj tests sanitized arm clang starcomp libstarcomp.* flags commit)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

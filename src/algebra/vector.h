@@ -1,0 +1,28 @@
+/* Complex vectors, on the selected kernels. */
+#ifndef STARCOMP_ALGEBRA_VECTOR_H
+#define STARCOMP_ALGEBRA_VECTOR_H
+
+#include "kernels/kernels.h"
+
+#include <string.h>
+
+static inline void vector_zero(int n, cplx *x) {
+    memset(x, 0, n * sizeof *x);
+}
+
+static inline void vector_copy(int n, const cplx *from, cplx *to) {
+    memcpy(to, from, n * sizeof *to);
+}
+
+/* Re(x^H y) */
+static inline double vector_dot(const kernel_set *kernels, int n, const cplx *x, const cplx *y) {
+    return kernels->dot(2 * n, (const double *)x, (const double *)y);
+}
+
+/* y = a x + b y */
+static inline void vector_axpby(const kernel_set *kernels, int n, double a, const cplx *x, double b,
+                                cplx *y) {
+    kernels->axpby(2 * n, a, (const double *)x, b, (double *)y);
+}
+
+#endif

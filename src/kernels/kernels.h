@@ -1,0 +1,83 @@
+/* The arithmetic under the solvers, written once and compiled per instruction set.
+ *
+ * Matrices are complex and column-major. Kernels load whole vector registers, so they read up to
+ * KERNEL_PAD entries past the end of a column; what lies there must be finite. Vectors are always
+ * double, whatever the precision of the matrix, and are neither read nor written past their end. */
+#ifndef STARCOMP_KERNELS_KERNELS_H
+#define STARCOMP_KERNELS_KERNELS_H
+
+#include <complex.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef double complex cplx;
+
+enum { KERNEL_PAD = 8 }; /* complex floats in the widest register */
+enum { REFLECT, TRANSMIT, SIDES };
+typedef enum { DOUBLE, SINGLE, PRECISIONS } precision;
+
+typedef struct {
+    void *data;
+    int rows, columns;
+    size_t stride; /* entries from one column to the next */
+    double scale;  /* the matrix is scale * data, which keeps floats within their range */
+} panel;
+
+/* With the other elements held, the MSE is a constant plus
+ * sum over the sides of curvature |theta|^2 + 2 Re(conj(theta) eta). */
+typedef struct {
+    cplx eta[SIDES];
+    double curvature[SIDES];
+    cplx theta[SIDES];
+} element_state;
+
+/* Sets element->theta for element m. */
+typedef void element_rule(void *context, int m, element_state *element);
+
+/* One pass over some elements. Device k's residual has the term theta(m) a(m) g(k, m) conj(v_k). */
+typedef struct {
+    panel g[SIDES];              /* double; the devices of a side x the elements of the pass */
+    cplx *residual[SIDES];       /* v_k times the residual; zero-padded by KERNEL_PAD */
+    const double *weight[SIDES]; /* |v_k|^2, each twice; zero-padded likewise */
+    int first;                   /* the index, in the arrays below, of g's first column */
+    const cplx *a;
+    cplx *theta[SIDES];
+    element_rule *rule;
+    void *context;
+} sweep_pass;
+
+typedef struct {
+    const char *name;
+
+    /* y += A x and y += A^H x */
+    void (*multiply[PRECISIONS])(const panel *A, const cplx *x, cplx *y);
+    void (*multiply_adjoint[PRECISIONS])(const panel *A, const cplx *x, cplx *y);
+    /* out = diag(left) A diag(right), with out->scale as given. `right` may be NULL. */
+    void (*scale[PRECISIONS])(const panel *A, const double *left, const cplx *right, panel *out);
+
+    /* For small single-precision matrices with zero padding, where BLAS spends its time packing.
+     * Scales are ignored. product: C += A B. gram: the lower triangle of C = A^H A, through
+     * `scratch` (the shape of A^H). invert: in place; false unless A is positive definite. */
+    void (*product)(const panel *A, const panel *B, panel *C);
+    void (*gram)(const panel *A, panel *scratch, panel *C);
+    bool (*invert)(panel *A, float *scratch);
+
+    /* On n reals; a complex vector counts twice. */
+    double (*dot)(int n, const double *x, const double *y);
+    void (*axpby)(int n, double a, const double *x, double b, double *y); /* y = a x + b y */
+
+    /* Entry by entry, on n complex numbers: out = x y, and out += conj(x) y. */
+    void (*times)(int n, const cplx *x, const cplx *y, cplx *out);
+    void (*add_conj_times)(int n, const cplx *x, const cplx *y, cplx *out);
+
+    void (*sweep)(const sweep_pass *pass);
+} kernel_set;
+
+/* The named set, or the fastest for NULL. NULL if this build or this CPU lacks it. */
+const kernel_set *kernels_select(const char *name);
+
+static inline double abs2(cplx z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+#endif

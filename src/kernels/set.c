@@ -1,0 +1,50 @@
+/* One kernel set. The build compiles this file once per instruction set, with KERNEL_SET (its
+ * name) and VECTOR_BYTES defined. */
+#include "kernels/kernels.h"
+#include "kernels/simd.h"
+
+#include <float.h>
+#include <string.h>
+
+enum { STAGE = 256 }; /* complex entries of a vector that are converted at a time, on the stack */
+
+#include "kernels/vector.inc"
+
+#define REAL double
+#define VECTOR f64v
+#define LANES F64_LANES
+#define NAMED(function) function##_f64
+#include "kernels/matvec.inc"
+#undef REAL
+#undef VECTOR
+#undef LANES
+#undef NAMED
+
+#define REAL float
+#define VECTOR f32v
+#define LANES F32_LANES
+#define NAMED(function) function##_f32
+#include "kernels/matvec.inc"
+
+#include "kernels/dense.inc"
+#include "kernels/sweep.inc"
+
+#define PASTE(a, b) a##b
+#define SYMBOL(set) PASTE(kernels_, set)
+#define QUOTE(word) #word
+#define NAME(set) QUOTE(set)
+
+const kernel_set SYMBOL(KERNEL_SET) = {
+    .name = NAME(KERNEL_SET),
+    .multiply = {multiply_f64, multiply_f32},
+    .multiply_adjoint = {multiply_adjoint_f64, multiply_adjoint_f32},
+    .scale = {scale_f64, scale_f32},
+    .product = product,
+    .gram = gram,
+    .invert = invert,
+    .dot = dot,
+    .axpby = axpby,
+    .times = times,
+    .add_conj_times = add_conj_times,
+    .sweep = sweep,
+};

@@ -1,0 +1,101 @@
+/* Vector types and shuffles for the register width that the build sets in VECTOR_BYTES. */
+#ifndef STARCOMP_KERNELS_SIMD_H
+#define STARCOMP_KERNELS_SIMD_H
+
+#include <stdint.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* Aligned as their scalars are, so that any address can be loaded. */
+typedef double f64v __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
+typedef float f32v __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
+
+enum { F64_LANES = VECTOR_BYTES / 8, F32_LANES = VECTOR_BYTES / 4 };
+
+#define LANES_2(f) f(0), f(1)
+#define LANES_4(f) LANES_2(f), f(2), f(3)
+#define LANES_8(f) LANES_4(f), f(4), f(5), f(6), f(7)
+#define LANES_16(f) LANES_8(f), f(8), f(9), f(10), f(11), f(12), f(13), f(14), f(15)
+
+#if VECTOR_BYTES == 64
+#define EACH_F64 LANES_8
+#define EACH_F32 LANES_16
+enum { ACCUMULATORS = 16 }; /* half of the register file */
+#elif VECTOR_BYTES == 32
+#define EACH_F64 LANES_4
+#define EACH_F32 LANES_8
+enum { ACCUMULATORS = 8 };
+#else
+#define EACH_F64 LANES_2
+#define EACH_F32 LANES_4
+enum { ACCUMULATORS = 8 };
+#endif
+
+#if defined(__clang__)
+#define SHUFFLE(index_type, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(index_type, a, b, ...)                                                             \
+    __builtin_shuffle(a, b, (index_type __attribute__((vector_size(VECTOR_BYTES)))){__VA_ARGS__})
+#endif
+
+#define PARTNER(lane) ((lane) ^ 1)
+#define EVEN(lane) (2 * (lane))
+#define ODD(lane) (2 * (lane) + 1)
+#define MINUS_PLUS(lane) (((lane)&1) * 2 - 1)
+
+/* GCC would repeat a load in each instruction that uses it, which halves the rate from L2. */
+#define LOAD_ONCE(type, address) (*(const volatile type *)(address))
+
+/* (im, re), for the complex numbers in z. */
+INLINE f64v swap_f64(f64v z) {
+    return SHUFFLE(int64_t, z, z, EACH_F64(PARTNER));
+}
+
+/* j z, for the complex numbers in z. */
+INLINE f64v times_j_f64(f64v z) {
+    return swap_f64(z) * (f64v){EACH_F64(MINUS_PLUS)};
+}
+
+INLINE f32v times_j_f32(f32v z) {
+    return SHUFFLE(int32_t, z, z, EACH_F32(PARTNER)) * (f32v){EACH_F32(MINUS_PLUS)};
+}
+
+/* The sums of neighbouring lanes: a's in the lower half, b's in the upper. */
+INLINE f64v fold_f64(f64v a, f64v b) {
+    return SHUFFLE(int64_t, a, b, EACH_F64(EVEN)) + SHUFFLE(int64_t, a, b, EACH_F64(ODD));
+}
+
+INLINE f32v fold_f32(f32v a, f32v b) {
+    return SHUFFLE(int32_t, a, b, EACH_F32(EVEN)) + SHUFFLE(int32_t, a, b, EACH_F32(ODD));
+}
+
+INLINE double sum_f64(f64v a) {
+    UNROLLED for (int lanes = F64_LANES; lanes > 1; lanes /= 2) {
+        a = fold_f64(a, a);
+    }
+    return a[0];
+}
+
+/* Sums each of `count` registers across its lanes, and packs the totals at the start of `sums`. */
+INLINE void totals_f64(const int count, f64v *sums) {
+    UNROLLED for (int left = count / 2; left >= count / F64_LANES; left /= 2) {
+        UNROLLED for (int i = 0; i < left; i++) {
+            sums[i] = fold_f64(sums[2 * i], sums[2 * i + 1]);
+        }
+    }
+}
+
+INLINE void totals_f32(const int count, f32v *sums) {
+    UNROLLED for (int left = count / 2; left >= count / F32_LANES; left /= 2) {
+        UNROLLED for (int i = 0; i < left; i++) {
+            sums[i] = fold_f32(sums[2 * i], sums[2 * i + 1]);
+        }
+    }
+}
+
+INLINE int smaller(int a, int b) {
+    return a < b ? a : b;
+}
+
+#endif

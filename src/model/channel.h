@@ -1,0 +1,34 @@
+/* One realization: the three links and the starting point that every scheme shares. */
+#ifndef STARCOMP_MODEL_CHANNEL_H
+#define STARCOMP_MODEL_CHANNEL_H
+
+#include "algebra/matrix.h"
+#include "starcomp/starcomp.h"
+
+/* Held as adjoints, so that a row of h, G or g is a contiguous column here. */
+typedef struct {
+    matrix h; /* h^H, K x N */
+    matrix G; /* G^H, M x N */
+    matrix g; /* g^H, K x M */
+} link_set;
+
+typedef struct {
+    int K, Kr, M, N;
+    link_set links[PRECISIONS];
+    bool narrowed; /* links[SINGLE] is up to date */
+    cplx *theta0, *q0, *q_random;
+} channel;
+
+void channel_create(channel *self, const algebra *algebra, arena *memory,
+                    const starcomp_settings *settings);
+
+/* The rows and columns of a public array. False if there is no such array. */
+bool channel_shape(const channel *self, starcomp_array array, int *rows, int *columns);
+
+void channel_get_row(const channel *self, starcomp_array array, int row, cplx *values);
+void channel_set_row(channel *self, starcomp_array array, int row, const cplx *values);
+
+/* Brings the single-precision copies up to date. */
+void channel_narrow(channel *self);
+
+#endif

@@ -1,0 +1,35 @@
+#include "model/geometry.h"
+
+#include <math.h>
+
+static path path_along(const starcomp_settings *s, double x, double y, double z, double alpha,
+                       double rician_db) {
+    const double distance = sqrt(x * x + y * y + z * z);
+    const double gain =
+        pow(10, s->reference_gain_db / 10) * pow(distance / s->reference_distance, -alpha);
+    const double beta = pow(10, rician_db / 10);
+    return (path){sqrt(gain * beta / (1 + beta)), sqrt(gain / (1 + beta)), x / distance,
+                  y / distance, z / distance};
+}
+
+void geometry_device(const starcomp_settings *s, random_source source, int k, path *direct,
+                     path *to_surface) {
+    double uniform[4];
+    random_uniforms(source, STREAM_POSITION, 0, (uint64_t)k, uniform);
+    const cplx offset = s->radius * unit_phasor(uniform[0]);
+
+    const bool reflected = k < s->Kr;
+    const double x = (reflected ? s->center_r_x : s->center_t_x) + creal(offset);
+    const double y = (reflected ? s->center_r_y : s->center_t_y) + cimag(offset);
+    const double z = reflected ? s->center_r_z : s->center_t_z;
+    *direct = path_along(s, x - s->fc_x, y - s->fc_y, z - s->fc_z,
+                         reflected ? s->alpha_direct_r : s->alpha_direct_t,
+                         reflected ? s->rician_direct_r_db : s->rician_direct_t_db);
+    *to_surface = path_along(s, x - s->surface_x, y - s->surface_y, z - s->surface_z,
+                             s->alpha_device_surface, s->rician_device_surface_db);
+}
+
+path geometry_surface_fc(const starcomp_settings *s) {
+    return path_along(s, s->surface_x - s->fc_x, s->surface_y - s->fc_y, s->surface_z - s->fc_z,
+                      s->alpha_surface_fc, s->rician_surface_fc_db);
+}

@@ -1,0 +1,111 @@
+#include "model/parameters.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#define ROW(kind, key, section, unit, initial, lowest, highest, choices, help)                     \
+    {                                                                                              \
+#key, section, kind, offsetof(starcomp_settings, key), unit, initial, lowest, highest,     \
+            choices, help                                                                          \
+    }
+#define COUNT(key, section, initial, lowest, highest, help)                                        \
+    ROW(PARAMETER_COUNT, key, section, "", initial, lowest, highest, NULL, help)
+#define REAL(key, section, unit, initial, lowest, highest, help)                                   \
+    ROW(PARAMETER_REAL, key, section, unit, initial, lowest, highest, NULL, help)
+#define CHOICE(key, section, names, help)                                                          \
+    ROW(PARAMETER_CHOICE, key, section, "", 0, 0, sizeof(names) / sizeof *(names)-1, names, help)
+#define COORDINATE(key, initial, help) REAL(key, "model", "m", initial, -1e6, 1e6, help)
+#define EXPONENT(key, initial, link)                                                               \
+    REAL(key, "model", "", initial, 0, 10, "path-loss exponent, " link)
+#define RICIAN(key, initial, link)                                                                 \
+    REAL(key, "model", "dB", initial, -300, 300, "Rician factor, " link)
+
+enum { SIZE_LIMIT = 32768 };
+
+static const char *const starts[] = {"random", "ones"};
+
+const parameter parameters[] = {
+    COUNT(K, "sweep", 64, 1, SIZE_LIMIT, "devices"),
+    COUNT(Kr, "sweep", 32, 0, SIZE_LIMIT, "devices on the reflecting side: a count, K or K/n"),
+    COUNT(M, "sweep", 64, 1, SIZE_LIMIT, "elements of the surface; a multiple of My"),
+    COUNT(N, "sweep", 64, 1, SIZE_LIMIT, "antennas of the fusion centre (FC)"),
+    REAL(snr_db, "sweep", "dB", 15, -300, 300, "power over noise, less snr_offset_db"),
+
+    REAL(snr_offset_db, "model", "dB", 80, -300, 300, "added to snr_db; 0 is the paper's letter"),
+    REAL(noise_dbm, "model", "dBm", -80, -300, 300, "noise power at each antenna"),
+    REAL(reference_gain_db, "model", "dB", -30, -300, 300, "path gain at reference_distance"),
+    REAL(reference_distance, "model", "m", 1, 1e-6, 1e6, "distance of reference_gain_db"),
+    EXPONENT(alpha_direct_r, 3.8, "reflecting-side device to FC"),
+    EXPONENT(alpha_direct_t, 4, "transmitting-side device to FC"),
+    EXPONENT(alpha_device_surface, 2.2, "device to surface"),
+    EXPONENT(alpha_surface_fc, 3, "surface to FC"),
+    RICIAN(rician_direct_r_db, -3, "reflecting-side device to FC"),
+    RICIAN(rician_direct_t_db, -3, "transmitting-side device to FC"),
+    RICIAN(rician_device_surface_db, 3, "device to surface"),
+    RICIAN(rician_surface_fc_db, 3, "surface to FC"),
+    REAL(rho, "model", "", 0.5, 0, 1, "correlation of neighbours along each array axis"),
+    COUNT(My, "model", 4, 1, SIZE_LIMIT, "elements of the surface along y"),
+    REAL(antenna_spacing, "model", "wavelengths", 0.5, 1e-3, 1e3, "between the FC's antennas"),
+    REAL(element_spacing, "model", "wavelengths", 0.5, 1e-3, 1e3, "between the surface's elements"),
+    COORDINATE(fc_x, 2, "position of the FC, a line along x"),
+    COORDINATE(fc_y, 0, "position of the FC"),
+    COORDINATE(fc_z, 0, "position of the FC"),
+    COORDINATE(surface_x, 0, "position of the surface, in the y-z plane"),
+    COORDINATE(surface_y, 50, "position of the surface"),
+    COORDINATE(surface_z, 3, "position of the surface"),
+    COORDINATE(center_r_x, 0, "centre of the reflecting-side devices"),
+    COORDINATE(center_r_y, 45, "centre of the reflecting-side devices"),
+    COORDINATE(center_r_z, 0, "centre of the reflecting-side devices"),
+    COORDINATE(center_t_x, 0, "centre of the transmitting-side devices"),
+    COORDINATE(center_t_y, 55, "centre of the transmitting-side devices"),
+    COORDINATE(center_t_z, 0, "centre of the transmitting-side devices"),
+    REAL(radius, "model", "m", 5, 0, 1e6, "of the devices' two circles"),
+    CHOICE(start, "model", starts, "theta0 and q0: drawn, or all 1"),
+
+    REAL(epsilon, "solver", "", 1e-4, 0, 1e6,
+         "ao-*: stop when the MSE falls by less; 0 runs max_iterations"),
+    COUNT(max_iterations, "solver", 5000, 1, 1e6, "most iterations of one solve"),
+};
+
+const int parameter_count = sizeof parameters / sizeof *parameters;
+_Static_assert(sizeof parameters / sizeof *parameters <= PARAMETERS_LIMIT, "raise the limit");
+
+double parameter_get(const parameter *key, const starcomp_settings *settings) {
+    const void *field = (const char *)settings + key->offset;
+    return key->kind == PARAMETER_REAL ? *(const double *)field : *(const int *)field;
+}
+
+void parameter_set(const parameter *key, starcomp_settings *settings, double value) {
+    void *field = (char *)settings + key->offset;
+    if (key->kind == PARAMETER_REAL) {
+        *(double *)field = value;
+    } else {
+        *(int *)field = (int)value;
+    }
+}
+
+starcomp_settings starcomp_defaults(void) {
+    starcomp_settings settings = {0};
+    for (int i = 0; i < parameter_count; i++) {
+        parameter_set(&parameters[i], &settings, parameters[i].initial);
+    }
+    return settings;
+}
+
+bool parameter_allows(const parameter *key, double value, char *message, size_t size) {
+    if (value >= key->lowest && value <= key->highest) {
+        return true;
+    }
+    snprintf(message, size, "%s = %.15g is out of range; use %.15g to %.15g", key->name, value,
+             key->lowest, key->highest);
+    return false;
+}
+
+double settings_noise_watts(const starcomp_settings *settings) {
+    return pow(10, (settings->noise_dbm - 30) / 10);
+}
+
+double settings_power_watts(const starcomp_settings *settings) {
+    return settings_noise_watts(settings) *
+           pow(10, (settings->snr_db + settings->snr_offset_db) / 10);
+}

@@ -1,0 +1,33 @@
+/* Counter-based random numbers: each is a function of its name, so order does not matter. */
+#ifndef STARCOMP_MODEL_RANDOM_H
+#define STARCOMP_MODEL_RANDOM_H
+
+#include "kernels/kernels.h"
+
+#include <stdint.h>
+
+/* Stored results depend on these values: add to the end. */
+typedef enum {
+    STREAM_POSITION,
+    STREAM_DIRECT,
+    STREAM_DEVICE_SURFACE,
+    STREAM_SURFACE_FC,
+    STREAM_START
+} random_stream;
+
+typedef struct {
+    uint64_t seed, realization;
+} random_source;
+
+/* Four independent numbers, uniform on (0, 1). */
+void random_uniforms(random_source source, random_stream stream, uint64_t row, uint64_t column,
+                     double uniform[4]);
+
+/* The first `count` unit-variance complex Gaussians of a row. */
+void random_gaussians(random_source source, random_stream stream, uint64_t row, int count,
+                      cplx *out);
+
+/* exp(2 pi j turns) */
+cplx unit_phasor(double turns);
+
+#endif

@@ -1,0 +1,32 @@
+/* The paper's alternating optimisation. */
+#ifndef STARCOMP_SOLVERS_AO_H
+#define STARCOMP_SOLVERS_AO_H
+
+#include "solvers/progress.h"
+#include "solvers/receiver.h"
+#include "solvers/surface.h"
+
+typedef struct {
+    problem *problem;
+    design x;
+    projection seen; /* of x.u, before the surface's pass */
+    double mse;
+    receiver receiver;
+    surface_state surface;
+    cplx *residual[SIDES]; /* see sweep_pass */
+    double *weight[SIDES];
+} ao_state;
+
+void ao_create(ao_state *state, arena *memory, problem *problem, covariance *covariance);
+
+/* Full power, and the realization's starting phases. */
+void ao_start(ao_state *state, const surface_rule *rule);
+
+/* One alternating pass. No step can raise the MSE. Returns it, or NaN on a numerical failure. */
+double ao_iterate(ao_state *state, const surface_rule *rule);
+
+/* Iterates until the MSE falls by less than epsilon. */
+starcomp_status ao_run(ao_state *state, const surface_rule *rule, double epsilon,
+                       solve_progress *progress);
+
+#endif

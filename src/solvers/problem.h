@@ -1,0 +1,51 @@
+/* The design problem, its variables, and products with the effective channel
+ * E = h + G diag(conj theta) g, which is formed only to be factored. */
+#ifndef STARCOMP_SOLVERS_PROBLEM_H
+#define STARCOMP_SOLVERS_PROBLEM_H
+
+#include "model/channel.h"
+
+typedef struct {
+    cplx *u;            /* N */
+    cplx *v;            /* K */
+    cplx *theta[SIDES]; /* M each */
+} design;
+
+/* A receive vector as the rest of the system sees it. */
+typedef struct {
+    cplx *at_elements; /* G^H u, M */
+    cplx *at_devices;  /* E^H u, K: the conjugate of the paper's u^H e_k */
+} projection;
+
+typedef struct {
+    const kernel_set *kernels;
+    const channel *channel;
+    int K, M, N;
+    int first[SIDES], count[SIDES]; /* the devices of each side */
+    double power, noise;            /* W */
+
+    cplx *incident[SIDES]; /* g y of each side, from the latest problem_combine; M each */
+    cplx *outgoing;        /* scratch, M */
+    matrix weighted_g[PRECISIONS], effective[PRECISIONS];
+} problem;
+
+void problem_create(problem *self, const algebra *algebra, arena *memory, const channel *channel,
+                    const starcomp_settings *settings);
+design design_create(const problem *self, arena *memory);
+projection projection_create(const problem *self, arena *memory);
+
+void problem_project(problem *self, precision precision, cplx *const theta[SIDES], const cplx *u,
+                     projection *out);
+
+/* out = E y */
+void problem_combine(problem *self, precision precision, cplx *const theta[SIDES], const cplx *y,
+                     cplx *out);
+
+/* Forms diag(amplitude) E^H, K x N, in the problem's own space. */
+const matrix *problem_form(problem *self, precision precision, cplx *const theta[SIDES],
+                           const double *amplitude);
+
+/* The MSE of a design whose u has the given projection. */
+double problem_mse(const problem *self, const design *x, const projection *seen);
+
+#endif

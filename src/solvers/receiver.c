@@ -1,0 +1,194 @@
+#include "solvers/receiver.h"
+
+#include "algebra/vector.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Errors are measured as e^H A e, which is what they add to the MSE. CG stops at TOLERANCE^2 times
+ * the MSE, and its last preconditioned residual, added for free, gains about two more digits. */
+static const double TOLERANCE = 1e-7;
+enum { MOST_STEPS = 24, MOST_REFINEMENTS = 4, DIRECT_SPELL = 16 };
+
+void receiver_create(receiver *self, arena *memory, problem *problem, covariance *covariance) {
+    *self = (receiver){.problem = problem, .covariance = covariance};
+    for (int i = 0; i < RECEIVER_HISTORY; i++) {
+        self->differences[i] = arena_vector(memory, problem->N);
+    }
+    self->residual = arena_vector(memory, problem->N);
+    self->preconditioned = arena_vector(memory, problem->N);
+    self->direction = arena_vector(memory, problem->N);
+    self->image = arena_vector(memory, problem->N);
+    self->correction = arena_vector(memory, problem->N);
+    self->weighted = arena_vector(memory, problem->K);
+    self->moved = projection_create(problem, memory);
+
+    /* Operation counts, never timings: the outcome must not depend on the machine's load. */
+    const double K = problem->K;
+    const double M = problem->M;
+    const double N = problem->N;
+    const double step = 2 * (K * N + M * N + K * M) + N * N;
+    self->refresh_cost = 2 + 0.6 * (K * M * N + K * N * N / 2 + N * N * N) / step;
+}
+
+void receiver_reset(receiver *self) {
+    self->known = 0;
+    self->stale = true;
+    self->direct_left = 0;
+}
+
+/* Newton's backward series, cut at its smallest term: a flip of q or a device that reaches full
+ * power puts a kink in the path, after which the high differences are of no use. */
+static void extrapolate(const receiver *self, cplx *u) {
+    const problem *p = self->problem;
+    int terms = self->known < 2 ? self->known : 2;
+    double smallest = INFINITY;
+    for (int i = 2; i < self->known; i++) {
+        const double size =
+            vector_dot(p->kernels, p->N, self->differences[i], self->differences[i]);
+        if (size < smallest) {
+            smallest = size;
+            terms = i;
+        }
+    }
+    vector_zero(p->N, u);
+    for (int i = terms - 1; i >= 0; i--) {
+        vector_axpby(p->kernels, p->N, 1, self->differences[i], 1, u);
+    }
+}
+
+static void remember(receiver *self, const cplx *u) {
+    const problem *p = self->problem;
+    cplx *newer = self->differences[RECEIVER_HISTORY - 1];
+    vector_copy(p->N, u, newer);
+    self->known += self->known < RECEIVER_HISTORY;
+    for (int i = 0; i < RECEIVER_HISTORY; i++) {
+        cplx *older = self->differences[i];
+        self->differences[i] = newer;
+        if (i + 1 < self->known) {
+            vector_axpby(p->kernels, p->N, 1, newer, -1, older);
+        }
+        newer = older;
+    }
+}
+
+/* residual = E v - A u, in double precision. */
+static void take_residual(receiver *self, const design *x, projection *seen) {
+    problem *p = self->problem;
+    problem_project(p, DOUBLE, x->theta, x->u, seen);
+    for (int k = 0; k < p->K; k++) {
+        self->weighted[k] = x->v[k] - abs2(x->v[k]) * seen->at_devices[k];
+    }
+    problem_combine(p, DOUBLE, x->theta, self->weighted, self->residual);
+    vector_axpby(p->kernels, p->N, -p->noise, x->u, 1, self->residual);
+}
+
+/* image = A direction, in single precision. */
+static void apply_covariance(receiver *self, const design *x) {
+    problem *p = self->problem;
+    problem_project(p, SINGLE, x->theta, self->direction, &self->moved);
+    for (int k = 0; k < p->K; k++) {
+        self->weighted[k] = abs2(x->v[k]) * self->moved.at_devices[k];
+    }
+    problem_combine(p, SINGLE, x->theta, self->weighted, self->image);
+    vector_axpby(p->kernels, p->N, p->noise, self->direction, 1, self->image);
+}
+
+static double precondition(receiver *self) {
+    const problem *p = self->problem;
+    covariance_precondition(self->covariance, self->residual, self->preconditioned);
+    return vector_dot(p->kernels, p->N, self->residual, self->preconditioned);
+}
+
+typedef enum { CORRECTED, IMPROVED, STALLED } correction_outcome;
+
+/* Solves A correction = residual as far as `goal`, or as far as single precision can be trusted. */
+static correction_outcome correct(receiver *self, const design *x, double goal) {
+    const kernel_set *kernels = self->problem->kernels;
+    const int N = self->problem->N;
+    double error = precondition(self);
+    const double rounding = error * self->covariance->condition * FLT_EPSILON * FLT_EPSILON * 4;
+
+    vector_zero(N, self->correction);
+    vector_copy(N, self->preconditioned, self->direction);
+    for (int step = 0; !(error >= 0 && error <= fmax(goal, rounding)); step++) {
+        if (step == MOST_STEPS || !(error > 0)) {
+            return STALLED;
+        }
+        apply_covariance(self, x);
+        const double length = error / vector_dot(kernels, N, self->direction, self->image);
+        vector_axpby(kernels, N, length, self->direction, 1, self->correction);
+        vector_axpby(kernels, N, -length, self->image, 1, self->residual);
+        const double previous = error;
+        error = precondition(self);
+        vector_axpby(kernels, N, 1, self->preconditioned, error / previous, self->direction);
+        self->steps++;
+    }
+    vector_axpby(kernels, N, 1, self->preconditioned, 1, self->correction);
+    return rounding <= goal ? CORRECTED : IMPROVED;
+}
+
+static bool refine(receiver *self, design *x, double goal, projection *seen) {
+    problem *p = self->problem;
+    extrapolate(self, x->u);
+    for (int round = 0; round < MOST_REFINEMENTS; round++) {
+        take_residual(self, x, seen);
+        const correction_outcome outcome = correct(self, x, goal);
+        if (outcome == STALLED) {
+            return false;
+        }
+        vector_axpby(p->kernels, p->N, 1, self->correction, 1, x->u);
+        if (outcome == CORRECTED) {
+            problem_project(p, SINGLE, x->theta, self->correction, &self->moved);
+            vector_axpby(p->kernels, p->M, 1, self->moved.at_elements, 1, seen->at_elements);
+            vector_axpby(p->kernels, p->K, 1, self->moved.at_devices, 1, seen->at_devices);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool solve_iteratively(receiver *self, design *x, double goal, projection *seen) {
+    const bool fresh = self->stale;
+    if (fresh) {
+        self->age = self->steps = 0;
+        if (!covariance_invert(self->covariance, x)) {
+            self->direct_left = DIRECT_SPELL;
+            return false;
+        }
+    }
+    const int before = self->steps;
+    if (!refine(self, x, goal, seen)) {
+        self->stale = true;
+        self->direct_left = fresh ? DIRECT_SPELL : 0;
+        return false;
+    }
+    /* Refresh once an update costs more than the average since the last refresh, itself included.
+     */
+    self->age++;
+    self->stale = (self->steps - before) * self->age > self->steps + self->refresh_cost;
+    return true;
+}
+
+static bool solve_directly(receiver *self, design *x, projection *seen) {
+    problem_combine(self->problem, DOUBLE, x->theta, x->v, x->u);
+    if (!covariance_solve(self->covariance, x, x->u)) {
+        return false;
+    }
+    problem_project(self->problem, DOUBLE, x->theta, x->u, seen);
+    return true;
+}
+
+bool receiver_update(receiver *self, design *x, double mse, projection *seen) {
+    bool solved = false;
+    if (self->direct_left > 0) {
+        self->direct_left--;
+    } else {
+        solved = solve_iteratively(self, x, TOLERANCE * TOLERANCE * mse, seen);
+    }
+    if (!solved && !solve_directly(self, x, seen)) {
+        return false;
+    }
+    remember(self, x->u);
+    return true;
+}
