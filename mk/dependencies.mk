@@ -5,9 +5,11 @@ define find
 $(1)_PACKAGE := $$(firstword $$(foreach package,$(2),\
     $$(shell $(PKG_CONFIG) --exists $$(package) 2>/dev/null && echo $$(package))))
 ifeq ($$(origin $(1)_CFLAGS),undefined)
+FOUND_VARIABLES += $(1)_CFLAGS
 $(1)_CFLAGS := $$(shell $(PKG_CONFIG) --cflags $$($(1)_PACKAGE) $(3) 2>/dev/null)
 endif
 ifeq ($$(origin $(1)_LIBS),undefined)
+FOUND_VARIABLES += $(1)_LIBS
 $(1)_LIBS := $$(shell $(PKG_CONFIG) --libs $$($(1)_PACKAGE) $(3) 2>/dev/null) $(4)
 endif
 export $(1)_CFLAGS $(1)_LIBS
@@ -23,7 +25,7 @@ $(eval $(call find,INIH,inih))
 $(eval $(call find,ZLIB,zlib))
 $(eval $(call find,CMOCKA,cmocka))
 RANDOM123_CFLAGS ?=
-export CC PYTHON RANDOM123_CFLAGS
+export CC CPPFLAGS LDFLAGS PYTHON RANDOM123_CFLAGS
 
 # As system headers, so that our warnings are about our code.
 DEPENDENCY_CFLAGS := $(patsubst -I%,-isystem %,$(filter-out -I/usr/include/%-linux-gnu,$(MPI_CFLAGS) \

@@ -1,0 +1,26 @@
+# Targets that set the machine up and then run something. The work is in a second make, because
+# pkg-config must be asked again after an installation; its earlier answers are taken out of the
+# environment.
+
+VENV := $(BUILD)/venv
+JOBS ?= $(shell nproc)
+MPIRUN ?= mpirun $(if $(filter 0,$(shell id -u)),--allow-run-as-root)
+AGAIN = env $(FOUND_VARIABLES:%=-u %) $(MAKE) --no-print-directory -j$(JOBS)
+
+.PHONY: setup demo run-demo
+
+setup: ## install what the build needs
+	@scripts/setup.sh build
+
+$(VENV)/tools: tests/requirements.txt
+	@echo "Installing Python packages into $(VENV)" >&2
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet -r $<
+	touch $@
+
+demo: ## set up, build, and run an SNR sweep on all cores
+	@scripts/setup.sh build
+	+@$(AGAIN) run-demo
+
+run-demo: $(BUILD)/starcomp
+	$(MPIRUN) $(BUILD)/starcomp run jobs/demo.ini -o $(BUILD)/demo.h5 --overwrite

@@ -70,8 +70,10 @@ typedef struct {
     starcomp_status status;
     int iterations;
     double mse;
-    const double _Complex *u;       /* N */
-    const double _Complex *v;       /* K, in sqrt(W) */
+    double mse_orthogonal;    /* the MSE if the effective channels were orthogonal (Lemma 2) */
+    double stationarity;      /* the share of the MSE that one more AO iteration would remove */
+    const double _Complex *u; /* N */
+    const double _Complex *v; /* K, in sqrt(W) */
     const double _Complex *theta_r; /* M, amplitude included */
     const double _Complex *theta_t; /* M, amplitude included */
     const double *trace;            /* the MSE after each of the iterations */

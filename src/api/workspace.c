@@ -120,7 +120,7 @@ starcomp_error starcomp_solve(starcomp_workspace *workspace, const char *scheme_
         *result = (starcomp_result){.status = status, .mse = NAN};
         return STARCOMP_INTERRUPTED;
     }
-    solver_report(solver, status, result);
+    solver_report(solver, row->surface, status, result);
     return STARCOMP_OK;
 }
 

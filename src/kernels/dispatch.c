@@ -5,6 +5,8 @@
 
 extern const kernel_set kernels_avx512, kernels_avx2, kernels_baseline;
 
+const char *const kernel_set_names[] = {"avx512", "avx2", "baseline", NULL};
+
 static bool wanted(const kernel_set *set, const char *name) {
     return name == NULL || strcmp(name, set->name) == 0;
 }

@@ -73,6 +73,8 @@ typedef struct {
     void (*sweep)(const sweep_pass *pass);
 } kernel_set;
 
+extern const char *const kernel_set_names[]; /* fastest first, then NULL */
+
 /* The named set, or the fastest for NULL. NULL if this build or this CPU lacks it. */
 const kernel_set *kernels_select(const char *name);
 

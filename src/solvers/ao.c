@@ -66,13 +66,17 @@ static double current_mse(const ao_state *state) {
     return mse;
 }
 
+double ao_follow_receiver(ao_state *state, const surface_rule *rule) {
+    update_transmitters(state);
+    update_surface(state, rule);
+    return state->mse = current_mse(state);
+}
+
 double ao_iterate(ao_state *state, const surface_rule *rule) {
     if (!receiver_update(&state->receiver, &state->x, state->mse, &state->seen)) {
         return NAN;
     }
-    update_transmitters(state);
-    update_surface(state, rule);
-    return state->mse = current_mse(state);
+    return ao_follow_receiver(state, rule);
 }
 
 starcomp_status ao_run(ao_state *state, const surface_rule *rule, double epsilon,

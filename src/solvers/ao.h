@@ -25,6 +25,9 @@ void ao_start(ao_state *state, const surface_rule *rule);
 /* One alternating pass. No step can raise the MSE. Returns it, or NaN on a numerical failure. */
 double ao_iterate(ao_state *state, const surface_rule *rule);
 
+/* Steps 2 and 3 alone, for the u whose projection is in `seen`. */
+double ao_follow_receiver(ao_state *state, const surface_rule *rule);
+
 /* Iterates until the MSE falls by less than epsilon. */
 starcomp_status ao_run(ao_state *state, const surface_rule *rule, double epsilon,
                        solve_progress *progress);

@@ -36,6 +36,13 @@ design design_create(const problem *self, arena *memory) {
     return x;
 }
 
+void design_copy(const problem *self, const design *from, design *to) {
+    vector_copy(self->N, from->u, to->u);
+    vector_copy(self->K, from->v, to->v);
+    vector_copy(self->M, from->theta[REFLECT], to->theta[REFLECT]);
+    vector_copy(self->M, from->theta[TRANSMIT], to->theta[TRANSMIT]);
+}
+
 projection projection_create(const problem *self, arena *memory) {
     projection seen;
     seen.at_elements = arena_vector(memory, self->M);

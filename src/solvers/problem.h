@@ -32,6 +32,7 @@ typedef struct {
 void problem_create(problem *self, const algebra *algebra, arena *memory, const channel *channel,
                     const starcomp_settings *settings);
 design design_create(const problem *self, arena *memory);
+void design_copy(const problem *self, const design *from, design *to);
 projection projection_create(const problem *self, arena *memory);
 
 void problem_project(problem *self, precision precision, cplx *const theta[SIDES], const cplx *u,

@@ -10,12 +10,15 @@ typedef struct {
     covariance covariance;
     ao_state ao; /* ao.x holds the design that a scheme returns */
     solve_progress progress;
+    design reported;
+    double *amplitude, *strength; /* scratch, K each */
 } solver;
 
 void solver_create(solver *self, const algebra *algebra, arena *memory, const channel *channel,
                    const starcomp_settings *settings);
 
 /* Fills in a result from the design that a scheme left, recomputing its figures. */
-void solver_report(solver *self, starcomp_status status, starcomp_result *result);
+void solver_report(solver *self, const surface_rule *rule, starcomp_status status,
+                   starcomp_result *result);
 
 #endif

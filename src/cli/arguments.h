@@ -1,0 +1,32 @@
+/* The command line. */
+#ifndef STARCOMP_CLI_ARGUMENTS_H
+#define STARCOMP_CLI_ARGUMENTS_H
+
+#include "store/store.h"
+
+typedef enum {
+    COMMAND_RUN,
+    COMMAND_CHECK,
+    COMMAND_STATUS,
+    COMMAND_MERGE,
+    COMMAND_KEYS,
+    COMMAND_HELP,
+    COMMAND_VERSION
+} command;
+
+/* The strings point into argv. */
+typedef struct {
+    command command;
+    const char **files, **assignments;
+    int file_count, assignment_count;
+    const char *output;
+    double time_limit; /* seconds; 0 is none */
+    shard part;
+    bool overwrite, quiet;
+} arguments;
+
+/* Needs arguments_destroy, whatever it returns. */
+bool arguments_parse(int argc, char **argv, arguments *out, failure *error);
+void arguments_destroy(arguments *self);
+
+#endif

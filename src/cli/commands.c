@@ -1,0 +1,135 @@
+#include "cli/commands.h"
+
+#include "cli/table.h"
+#include "engine/cost.h"
+#include "engine/memory.h"
+#include "engine/merge.h"
+#include "engine/provenance.h"
+#include "engine/rebuild.h"
+#include "engine/run.h"
+#include "engine/stop.h"
+#include "store/lock.h"
+#include "util/clock.h"
+
+static bool load_job(const arguments *given, job *loaded, failure *error) {
+    job_create(loaded, given->files[0]);
+    bool ok = job_read_file(loaded, error);
+    for (int i = 0; ok && i < given->assignment_count; i++) {
+        ok = job_override(loaded, given->assignments[i], error);
+    }
+    return ok && job_expand(loaded, error) && rebuild_check_size(loaded, error);
+}
+
+static exit_code report_run(const invocation *call, const job *job, const run_outcome *outcome,
+                            double seconds) {
+    const survey *state = &outcome->survey;
+    const char *output = call->arguments->output;
+    const observer *observer = call->observer;
+    if (state->unsolved > 0) {
+        observer_say(observer, warn,
+                     "stopped by %s with %lld of %lld solves done; run the same command "
+                     "again to go on",
+                     stop_describe(outcome->stopped), state->solved,
+                     state->solved + state->unsolved);
+    } else if (outcome->solved > 0) {
+        observer_say(observer, note, "%s is complete: %lld solves in %s", output, outcome->solved,
+                     word_duration(seconds).s);
+    } else {
+        observer_say(observer, note, "%s is complete; nothing to do", output);
+    }
+    table_print(job, state, observer);
+    return state->unsolved > 0 ? EXIT_WORK_LEFT : EXIT_COMPLETE;
+}
+
+exit_code command_run(const invocation *call, failure *error) {
+    const arguments *given = call->arguments;
+    const bool is_master = call->world->rank == MASTER;
+    const double start = clock_now();
+    job loaded = {0};
+    run_outcome outcome = {0};
+    const run_request request = {&loaded,          given->output, given->part,
+                                 given->overwrite, call->kernels, call->observer};
+    const bool ok =
+        world_check_launch(call->world, error) &&
+        world_agree(call->world, !is_master || load_job(given, &loaded, error), error) &&
+        run_job(call->world, &request, &outcome, error);
+    const exit_code code = !ok         ? error->code
+                           : is_master ? report_run(call, &loaded, &outcome, clock_now() - start)
+                                       : EXIT_COMPLETE;
+    survey_destroy(&outcome.survey);
+    job_destroy(&loaded);
+    return code;
+}
+
+exit_code command_check(const invocation *call, failure *error) {
+    job loaded;
+    const bool ok = load_job(call->arguments, &loaded, error);
+    if (ok) {
+        const char *bound = loaded.target_relative_error > 0 ? "at most " : "";
+        const double seconds = cost_estimate(&loaded, call->kernels);
+        printf("points           %d\n", loaded.points);
+        printf("schemes          %d\n", loaded.scheme_count);
+        printf("realizations     %s%d\n", bound, loaded.realizations);
+        printf("solves           %s%lld\n", bound,
+               (long long)loaded.points * loaded.scheme_count * loaded.realizations);
+        printf("memory per rank  %s\n", word_bytes(memory_per_rank(&loaded)).s);
+        printf("file size        %s\n", word_bytes(format_file_bytes(&loaded)).s);
+        printf("core-hours       %s%.2g (%s on one core like this one; an estimate)\n", bound,
+               seconds / 3600, word_duration(seconds).s);
+    }
+    job_destroy(&loaded);
+    return ok ? EXIT_COMPLETE : error->code;
+}
+
+static void print_progress(const char *path, const store_header *header, const survey *state) {
+    const long long total = state->solved + state->unsolved;
+    const char *condition = state->unsolved == 0   ? "complete"
+                            : lock_is_active(path) ? "running"
+                                                   : "stopped";
+    printf("%s: %lld of %lld solves (%.0f%%)", condition, state->solved, total,
+           total ? floor(100.0 * (double)state->solved / (double)total) : 100);
+    if (header->shard.count > 1) {
+        printf(" of shard %d/%d", header->shard.index, header->shard.count);
+    }
+    puts(state->unsolved > 0 && header->job.target_relative_error > 0 ? "; the target may need more"
+                                                                      : "");
+}
+
+/* False if the file cannot be read. */
+static bool show_file(const char *path, const observer *observer, bool *complete, failure *error) {
+    store *file;
+    survey state = {0};
+    const bool ok = store_open(path, false, &file, error) && survey_take(file, &state, error);
+    if (ok) {
+        const store_header *header = store_header_of(file);
+        print_progress(path, header, &state);
+        table_print(&header->job, &state, observer);
+        provenance_report_mixture(&header->history, path, observer);
+        *complete = state.unsolved == 0;
+    }
+    survey_destroy(&state);
+    store_close(file, NULL);
+    return ok;
+}
+
+exit_code command_status(const invocation *call, failure *error) {
+    bool complete;
+    return show_file(call->arguments->files[0], call->observer, &complete, error) ? EXIT_COMPLETE
+                                                                                  : error->code;
+}
+
+exit_code command_merge(const invocation *call, failure *error) {
+    const arguments *given = call->arguments;
+    bool complete;
+    if (!merge_files(given->output, given->overwrite, given->files, given->file_count,
+                     call->observer, error) ||
+        !show_file(given->output, call->observer, &complete, error)) {
+        return error->code;
+    }
+    if (!complete) {
+        observer_say(call->observer, warn,
+                     "%s is unfinished; `starcomp run JOB.ini -o %s` completes it", given->output,
+                     given->output);
+    }
+    return complete ? EXIT_COMPLETE : EXIT_WORK_LEFT;
+}

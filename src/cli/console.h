@@ -1,0 +1,25 @@
+/* Progress and messages on stderr: a bar on a terminal, and sparse lines in a log. */
+#ifndef STARCOMP_CLI_CONSOLE_H
+#define STARCOMP_CLI_CONSOLE_H
+
+#include "engine/observer.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    bool quiet;
+    int columns; /* of the terminal; 0 for a log */
+    bool bar_shown;
+    double start, next_update;
+    long long solved_at_start; /* -1 before the first update */
+} console;
+
+observer console_open(console *self, bool quiet);
+
+/* Clears the bar. */
+void console_close(console *self);
+
+/* Prints `kind` and a line, with control characters from users' text made harmless. */
+void console_print(const char *kind, const char *line);
+
+#endif

@@ -1,0 +1,72 @@
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/help.h"
+#include "engine/stop.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+static bool read_kernel_override(const char **kernels, failure *error) {
+    const char *name = getenv("STARCOMP_KERNELS");
+    *kernels = name && *name ? name : NULL;
+    return kernels_select(*kernels) != NULL ||
+           refuse(error,
+                  "STARCOMP_KERNELS=%.60s is not a kernel set of this CPU; the fastest is %s, "
+                  "and baseline runs anywhere",
+                  name, kernels_select(NULL)->name);
+}
+
+static exit_code dispatch(const invocation *call, failure *error) {
+    if (call->arguments->command == COMMAND_RUN) {
+        return command_run(call, error);
+    }
+    if (call->world->rank != MASTER) {
+        return EXIT_COMPLETE;
+    }
+    switch (call->arguments->command) {
+    case COMMAND_CHECK:
+        return command_check(call, error);
+    case COMMAND_STATUS:
+        return command_status(call, error);
+    case COMMAND_MERGE:
+        return command_merge(call, error);
+    case COMMAND_KEYS:
+        help_keys();
+        break;
+    case COMMAND_VERSION:
+        help_version(call->kernels);
+        break;
+    default:
+        help_usage();
+    }
+    return EXIT_COMPLETE;
+}
+
+int main(int argc, char **argv) {
+    failure error = {EXIT_FAILED, ""};
+    arguments given;
+    const char *kernels = NULL;
+    const bool understood =
+        arguments_parse(argc, argv, &given, &error) && read_kernel_override(&kernels, &error);
+    const bool running = understood && given.command == COMMAND_RUN;
+    signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, which is reported */
+    if (running) {
+        stop_arm(given.time_limit);
+        signal(SIGPIPE, SIG_IGN); /* a closed log must not cost the work in hand */
+    }
+    store_initialize();
+    const world ranks = world_start(running);
+
+    console screen;
+    const observer observer = console_open(&screen, given.quiet);
+    const invocation call = {&ranks, &given, kernels, &observer};
+    exit_code code = world_agree(&ranks, understood, &error) ? dispatch(&call, &error) : error.code;
+    console_close(&screen);
+    if (ranks.rank == MASTER && (code == EXIT_FAILED || code == EXIT_BAD_INPUT)) {
+        console_print("starcomp: ", error.message);
+    }
+    world_broadcast(&ranks, &code, sizeof code);
+    arguments_destroy(&given);
+    world_finish(&ranks);
+    return (int)code;
+}

@@ -1,0 +1,10 @@
+/* The table of means on stdout, and what a reader of it should be warned of. */
+#ifndef STARCOMP_CLI_TABLE_H
+#define STARCOMP_CLI_TABLE_H
+
+#include "engine/observer.h"
+#include "engine/survey.h"
+
+void table_print(const job *job, const survey *state, const observer *observer);
+
+#endif

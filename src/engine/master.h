@@ -1,0 +1,17 @@
+/* Hands out one round of work. Among few ranks the master solves too, and answers its workers
+ * between iterations. */
+#ifndef STARCOMP_ENGINE_MASTER_H
+#define STARCOMP_ENGINE_MASTER_H
+
+#include "engine/observer.h"
+#include "engine/protocol.h"
+#include "store/lock.h"
+
+/* Above this many ranks the master only dispatches. */
+enum { SOLVING_MASTER_LIMIT = 128 };
+
+/* `stopped` is set to the reason for an early end, or STOP_NONE. False if this rank failed. */
+bool master_round(const round_setup *setup, const survey *plan, lock *lock,
+                  const observer *observer, int *stopped, failure *error);
+
+#endif

@@ -1,0 +1,92 @@
+#include "engine/merge.h"
+
+#include "engine/provenance.h"
+#include "engine/rebuild.h"
+#include "engine/survey.h"
+
+#include <stdlib.h>
+
+static bool check_same_job(const store_header *first, const char *first_name,
+                           const store_header *other, const char *other_name, failure *error) {
+    text differences = {0};
+    const bool same = (job_covers(&first->job, &other->job, &differences) &&
+                       job_covers(&other->job, &first->job, &differences)) ||
+                      refuse(error, "%s and %s hold different jobs. These differ:%s", other_name,
+                             first_name, differences.data);
+    free(differences.data);
+    return same;
+}
+
+/* Checks one source against the first, and notes its history and its shard. */
+static bool examine(const store_header *first, const char *first_name, const char *name,
+                    history *past, bool *given, const observer *observer, failure *error) {
+    store *file;
+    survey state = {0};
+    const bool ok = store_open(name, false, &file, error) &&
+                    check_same_job(first, first_name, store_header_of(file), name, error) &&
+                    survey_take(file, &state, error);
+    if (ok) {
+        const store_header *found = store_header_of(file);
+        for (int i = 0; i < found->history.count; i++) {
+            history_add(past, found->history.rows[i]);
+        }
+        if (found->shard.count == first->shard.count) {
+            given[found->shard.index] = true;
+        }
+        if (state.unsolved > 0) {
+            observer_say(observer, warn, "%s (shard %d/%d) is unfinished: it lacks %lld solves",
+                         name, found->shard.index, found->shard.count, state.unsolved);
+        }
+    }
+    survey_destroy(&state);
+    store_close(file, NULL);
+    return ok;
+}
+
+static void report_missing(const bool *given, int count, const observer *observer) {
+    text list = {0};
+    for (int i = 0; i < count; i++) {
+        if (!given[i]) {
+            text_add(&list, "%s%d/%d", list.length ? ", " : "", i, count);
+        }
+    }
+    if (list.length) {
+        observer_say(observer, warn, "missing shards: %.900s%s", list.data,
+                     list.length > 900 ? " ..." : "");
+    }
+    free(list.data);
+}
+
+static bool merge_into(output *place, const store_header *first, const char *const *sources,
+                       int source_count, const observer *observer, failure *error) {
+    history past = {0};
+    bool *given = allocate((size_t)first->shard.count, sizeof *given);
+    bool ok = true;
+    for (int i = 0; ok && i < source_count; i++) {
+        ok = examine(first, sources[0], sources[i], &past, given, observer, error);
+    }
+    history_add(&past, provenance_row("merge", NULL).s);
+    const rebuild_plan plan = {&first->job, {0, 1}, &first->origin, &past, sources, source_count};
+    ok = ok && rebuild(place, &plan, error);
+    if (ok) {
+        report_missing(given, first->shard.count, observer);
+    }
+    free(given);
+    free(past.rows);
+    return ok;
+}
+
+bool merge_files(const char *name, bool overwrite, const char *const *sources, int source_count,
+                 const observer *observer, failure *error) {
+    output place;
+    store *first = NULL;
+    const bool ok =
+        output_locate(&place, name, error) && output_claim(&place, error) &&
+        (overwrite || !output_exists(&place) ||
+         refuse(error, "%s exists; choose another output, or pass --overwrite", name)) &&
+        store_open(sources[0], false, &first, error) &&
+        merge_into(&place, store_header_of(first), sources, source_count, observer, error);
+    store_close(first, NULL);
+    output_release(&place);
+    return ok;
+}

@@ -1,0 +1,12 @@
+/* `starcomp merge`: one result file from the shards of a job. */
+#ifndef STARCOMP_ENGINE_MERGE_H
+#define STARCOMP_ENGINE_MERGE_H
+
+#include "engine/observer.h"
+#include "util/failure.h"
+
+/* The output is an ordinary result file, which `run` completes if shards were missing. */
+bool merge_files(const char *name, bool overwrite, const char *const *sources, int source_count,
+                 const observer *observer, failure *error);
+
+#endif

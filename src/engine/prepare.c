@@ -1,0 +1,120 @@
+#include "engine/prepare.h"
+
+#include "engine/provenance.h"
+#include "engine/rebuild.h"
+#include "store/transfer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool prepare_survey(const char *path, survey *plan, failure *error) {
+    store *file;
+    const bool ok = store_open(path, false, &file, error) && survey_take(file, plan, error);
+    store_close(file, NULL);
+    return ok;
+}
+
+static bool check_same_work(const run_request *request, const store_header *found, failure *error) {
+    text differences = {0};
+    bool same = job_covers(request->job, &found->job, &differences);
+    if (found->shard.index != request->part.index || found->shard.count != request->part.count) {
+        text_add(&differences, "\n  --shard: %d/%d in the file, %d/%d here", found->shard.index,
+                 found->shard.count, request->part.index, request->part.count);
+        same = false;
+    }
+    same = same || refuse(error,
+                          "%s holds another job, and is left as it is. Choose another output, or "
+                          "pass --overwrite to discard it. These differ:%s",
+                          request->output, differences.data);
+    free(differences.data);
+    return same;
+}
+
+static bool same_layout(const job *a, const job *b) {
+    char *a_text = job_describe(a);
+    char *b_text = job_describe(b);
+    const bool same = strcmp(a_text, b_text) == 0;
+    free(a_text);
+    free(b_text);
+    return same;
+}
+
+static bool grow(const run_request *request, const store_header *found, output *place,
+                 failure *error) {
+    history past = {0};
+    for (int i = 0; i < found->history.count; i++) {
+        history_add(&past, found->history.rows[i]);
+    }
+    history_add(&past, provenance_row("grow", NULL).s);
+    const char *source = place->path;
+    const rebuild_plan plan = {request->job, request->part, &found->origin, &past, &source, 1};
+    observer_say(request->observer, note, "growing %s to fit the job", request->output);
+    const bool ok = rebuild(place, &plan, error);
+    free(past.rows);
+    return ok;
+}
+
+/* Sets `damaged` to the records that are still to be erased. */
+static bool adopt(const run_request *request, output *place, survey *plan, long long *damaged,
+                  failure *error) {
+    store *file;
+    if (!store_open(request->output, false, &file, error)) {
+        const failure cause = *error;
+        return refuse(error, "%s. It is left as it is; --overwrite replaces it", cause.message);
+    }
+    const store_header *found = store_header_of(file);
+    bool ok = check_same_work(request, found, error) && store_verify(file, false, damaged, error) &&
+              survey_take(file, plan, error);
+    if (ok && *damaged > 0) {
+        observer_say(request->observer, warn, "%s has %lld damaged record%s, to be solved again",
+                     request->output, *damaged, *damaged == 1 ? "" : "s");
+    }
+    const bool has_work = plan->unsolved > 0 || *damaged > 0;
+    if (ok && (!same_layout(request->job, &found->job) || (has_work && !found->can_continue))) {
+        *damaged = 0;
+        ok = grow(request, found, place, error) && prepare_survey(place->path, plan, error);
+    }
+    store_close(file, NULL);
+    return ok;
+}
+
+static bool begin_writing(const run_request *request, int ranks, const char *kernels,
+                          const char *path, long long damaged, survey *plan, failure *error) {
+    store *file;
+    bool ok = store_open(path, true, &file, error) &&
+              (damaged == 0 ||
+               (store_verify(file, true, &damaged, error) && survey_take(file, plan, error)));
+    if (ok) {
+        char action[80];
+        snprintf(action, sizeof action, "run on %d rank%s from %lld solves", ranks,
+                 ranks == 1 ? "" : "s", plan->solved);
+        ok = store_add_history(file, provenance_row(action, kernels).s, error);
+        provenance_report_mixture(&store_header_of(file)->history, request->output,
+                                  request->observer);
+    }
+    return store_close(file, ok ? error : NULL) && ok;
+}
+
+bool prepare_file(const run_request *request, int ranks, const char *kernels, output *place,
+                  survey *plan, failure *error) {
+    if (!output_locate(place, request->output, error)) {
+        return false;
+    }
+    if (output_is(place, request->job->name)) {
+        return refuse(error, "%s is the job file; choose another output", request->output);
+    }
+    if (!output_claim(place, error)) {
+        return false;
+    }
+    long long damaged = 0;
+    bool ok;
+    if (output_exists(place) && !request->overwrite) {
+        ok = adopt(request, place, plan, &damaged, error);
+    } else {
+        const origin made_by = provenance_origin(kernels);
+        const rebuild_plan empty = {request->job, request->part, &made_by, &(history){0}, NULL, 0};
+        ok = rebuild(place, &empty, error) && prepare_survey(place->path, plan, error);
+    }
+    return ok && ((plan->unsolved == 0 && damaged == 0) ||
+                  begin_writing(request, ranks, kernels, place->path, damaged, plan, error));
+}

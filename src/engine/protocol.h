@@ -1,0 +1,22 @@
+/* The messages of one round. All are a few bytes, which MPI sends without waiting for the receiver.
+ *
+ * A worker sends REQUEST and gets a BATCH, until the batch is empty; then it sends FINAL. The
+ * master sends each worker END exactly once: in answer to its FINAL, or sooner to stop it. After
+ * END it answers no request, so nothing is left in flight when the round is over. */
+#ifndef STARCOMP_ENGINE_PROTOCOL_H
+#define STARCOMP_ENGINE_PROTOCOL_H
+
+#include "engine/executor.h"
+#include "engine/schedule.h"
+
+enum { TAG_REQUEST, TAG_FINAL, TAG_BATCH, TAG_END };
+
+typedef struct {
+    work_report work;
+    int stop_reason; /* in FINAL: why the worker ended early, or STOP_NONE */
+} worker_message;
+
+/* Works until the master has no more. False if this rank failed. */
+bool worker_round(const round_setup *setup, failure *error);
+
+#endif

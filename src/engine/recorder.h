@@ -1,0 +1,39 @@
+/* Takes one rank's results to the file. Saved arrays go at once; records wait, for a few seconds at
+ * most, so that many go in one contiguous write. */
+#ifndef STARCOMP_ENGINE_RECORDER_H
+#define STARCOMP_ENGINE_RECORDER_H
+
+#include "store/store.h"
+
+typedef struct {
+    int first, count;
+    record *records;
+} pending_records;
+
+typedef struct {
+    const job *job;
+    store *file;
+    int point;
+    starcomp_settings settings;
+    double *values;             /* a piece */
+    uint32_t channels_checksum; /* of the latest realization */
+    pending_records pending[SCHEMES_LIMIT];
+    double flushed, synced; /* when */
+} recorder;
+
+void recorder_create(recorder *self, const job *job, store *file);
+void recorder_destroy(recorder *self);
+
+bool recorder_move_to(recorder *self, int point, failure *error);
+
+/* The channels of a realization come before its solves. */
+bool recorder_add_channels(recorder *self, const starcomp_workspace *workspace, int realization,
+                           failure *error);
+bool recorder_add_solve(recorder *self, int scheme, int realization, const starcomp_result *result,
+                        double seconds, failure *error);
+
+/* Writes what has waited long enough; and everything. */
+bool recorder_tick(recorder *self, double now, failure *error);
+bool recorder_flush(recorder *self, failure *error);
+
+#endif

@@ -1,0 +1,125 @@
+/* A run is a loop: survey the file, solve what it lacks, and survey it again. That takes one round,
+ * or one per stage of a precision target, and the last survey proves that the work arrived. */
+#include "engine/run.h"
+
+#include "engine/master.h"
+#include "engine/prepare.h"
+#include "engine/stop.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+    const world *world;
+    const run_request *request;
+    const char *kernels;
+    job job;
+    char *path;
+    output place; /* the master's */
+} run;
+
+/* Nodes may differ, and one run must use one kernel set. */
+static bool agree_on_kernels(run *self, failure *error) {
+    const char *wanted = self->request->kernels;
+    for (const char *const *name = kernel_set_names; *name; name++) {
+        if ((!wanted || strcmp(wanted, *name) == 0) &&
+            world_agree(self->world, kernels_select(*name) != NULL, error)) {
+            self->kernels = *name;
+            return true;
+        }
+    }
+    return refuse(error, "STARCOMP_KERNELS=%s: not every rank's CPU has that kernel set", wanted);
+}
+
+static bool share_job(run *self, failure *error) {
+    const bool is_master = self->world->rank == MASTER;
+    char *description = is_master ? job_describe(self->request->job) : NULL;
+    self->path = is_master ? duplicate(self->place.path) : NULL;
+    world_broadcast_string(self->world, &description);
+    world_broadcast_string(self->world, &self->path);
+    const bool ok = job_restore(&self->job, "the master's job", description, error);
+    free(description);
+    return world_agree(self->world, ok, error);
+}
+
+/* MPI-IO may hang if only some ranks can open a file. */
+static bool check_reachable(const run *self, failure *error) {
+    const bool ok =
+        access(self->path, R_OK | W_OK) == 0 ||
+        fail(error, "rank %d cannot open %s: %s. Put it on a file system that all nodes share",
+             self->world->rank, self->path, strerror(errno));
+    return world_agree(self->world, ok, error);
+}
+
+static bool work_round(run *self, run_outcome *outcome, failure *error) {
+    round_setup setup = {self->world, &self->job, self->kernels, NULL};
+    bool ok = store_open_shared(self->path, MPI_COMM_WORLD, &self->job, &setup.file, error);
+    ok = world_agree(self->world, ok, error);
+    if (ok && self->world->rank == MASTER) {
+        ok = master_round(&setup, &outcome->survey, self->place.lock, self->request->observer,
+                          &outcome->stopped, error);
+    } else if (ok) {
+        ok = worker_round(&setup, error);
+    }
+    ok = ok && store_sync(setup.file, error);
+    ok = world_agree(self->world, ok, error); /* early ranks sleep here, not spin in the close */
+    ok = store_close(setup.file, ok ? error : NULL) && ok;
+    return world_agree(self->world, ok, error);
+}
+
+static bool review_round(run *self, run_outcome *outcome, failure *error) {
+    const long long before = outcome->survey.solved;
+    if (!prepare_survey(self->path, &outcome->survey, error)) {
+        error->code = EXIT_FAILED;
+        return false;
+    }
+    outcome->solved += outcome->survey.solved - before;
+    return outcome->survey.solved > before || outcome->stopped != STOP_NONE ||
+           fail(error, "%s: what the ranks wrote did not reach the file", self->request->output);
+}
+
+static bool work_until_done(run *self, run_outcome *outcome, failure *error) {
+    const bool is_master = self->world->rank == MASTER;
+    for (;;) {
+        bool more = outcome->survey.unsolved > 0 && outcome->stopped == STOP_NONE;
+        world_broadcast(self->world, &more, sizeof more);
+        if (!more) {
+            return true;
+        }
+        if (!check_reachable(self, error) || !work_round(self, outcome, error) ||
+            !world_agree(self->world, !is_master || review_round(self, outcome, error), error)) {
+            return false;
+        }
+    }
+}
+
+static void announce(const run *self, const survey *plan) {
+    const run_request *request = self->request;
+    const int ranks = self->world->size;
+    if (plan->unsolved > 0) {
+        observer_say(request->observer, note,
+                     "%s %s: %lld solves to do on %d rank%s, with %s kernels",
+                     plan->solved > 0 ? "resuming" : "starting", request->output, plan->unsolved,
+                     ranks, ranks == 1 ? "" : "s", self->kernels);
+    }
+}
+
+bool run_job(const world *world, const run_request *request, run_outcome *outcome, failure *error) {
+    run self = {.world = world, .request = request};
+    *outcome = (run_outcome){.stopped = STOP_NONE};
+    bool ok = agree_on_kernels(&self, error);
+    if (ok && world->rank == MASTER) {
+        ok = prepare_file(request, world->size, self.kernels, &self.place, &outcome->survey, error);
+        if (ok) {
+            announce(&self, &outcome->survey);
+        }
+    }
+    ok = world_agree(world, ok, error) && share_job(&self, error) &&
+         work_until_done(&self, outcome, error);
+    output_release(&self.place);
+    job_destroy(&self.job);
+    free(self.path);
+    return ok;
+}

@@ -1,0 +1,54 @@
+#include "engine/shard.h"
+
+#include "engine/cost.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    int point;
+    double cost;
+} priced_point;
+
+static int dearest_first(const void *a, const void *b) {
+    const priced_point *x = a;
+    const priced_point *y = b;
+    return x->cost != y->cost ? (x->cost < y->cost) - (x->cost > y->cost) : x->point - y->point;
+}
+
+static void deal_realizations(const job *job, const priced_point *order, shard part,
+                              range *ranges) {
+    const int each = job->realizations / part.count;
+    const int spare = job->realizations % part.count;
+    int place = part.index; /* in the queue for a spare one */
+    for (int i = 0; i < job->points; i++) {
+        const int first = place * each + (place < spare ? place : spare);
+        ranges[order[i].point] = (range){first, first + each + (place < spare)};
+        place = (place + part.count - spare) % part.count;
+    }
+}
+
+static void deal_points(const job *job, const priced_point *order, shard part, range *ranges) {
+    double *load = allocate((size_t)part.count, sizeof *load);
+    for (int i = 0; i < job->points; i++) {
+        int lightest = 0;
+        for (int other = 1; other < part.count && other <= i; other++) {
+            lightest = load[other] < load[lightest] ? other : lightest;
+        }
+        load[lightest] += order[i].cost;
+        ranges[order[i].point] = (range){0, lightest == part.index ? job->realizations : 0};
+    }
+    free(load);
+}
+
+range *shard_ranges(const job *job, shard part) {
+    priced_point *order = allocate((size_t)job->points, sizeof *order);
+    for (int point = 0; point < job->points; point++) {
+        const starcomp_settings settings = job_settings(job, point);
+        order[point] = (priced_point){point, cost_of_task(&settings, job->scheme_count)};
+    }
+    qsort(order, (size_t)job->points, sizeof *order, dearest_first);
+    range *ranges = allocate((size_t)job->points, sizeof *ranges);
+    (job->target_relative_error > 0 ? deal_points : deal_realizations)(job, order, part, ranges);
+    free(order);
+    return ranges;
+}

@@ -1,0 +1,61 @@
+/* Splits a value into items. */
+#include "job/lines.h"
+#include "job/values.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Quotes and brackets become blanks. False if they do not pair up. */
+static bool blank_out_wrapping(char *value) {
+    int depth = 0;
+    int quotes = 0;
+    for (char *at = value; *at && depth >= 0; at++) {
+        depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}');
+        quotes += *at == '"' || *at == '\'';
+        if (strchr("[]{}\"'", *at)) {
+            *at = ' ';
+        }
+    }
+    return depth == 0 && quotes % 2 == 0;
+}
+
+/* "0 : 5 : 25" and "K / 2" are one item each. */
+static void close_up_operators(char *value) {
+    char *to = value;
+    for (const char *from = value; *from;) {
+        const size_t blanks = strspn(from, " \t");
+        if (blanks == 0) {
+            *to++ = *from++;
+            continue;
+        }
+        from += blanks;
+        if (to > value && *from && !strchr(":/%", *from) && !strchr(":/", to[-1])) {
+            *to++ = ' ';
+        }
+    }
+    *to = '\0';
+}
+
+bool items_split(const char *key, const char *value, item_list *list, failure *error) {
+    *list = (item_list){.storage = duplicate(value)};
+    lines_make_ascii(list->storage);
+    if (!blank_out_wrapping(list->storage)) {
+        return refuse(error, "%s = %.60s has a bracket or a quote without its partner", key, value);
+    }
+    close_up_operators(list->storage);
+    if (strstr(list->storage, ",,") || strstr(list->storage, ", ,")) {
+        return refuse(error, "%s = %.60s has two commas with no value between them", key, value);
+    }
+    list->items = allocate(strlen(list->storage) / 2 + 1, sizeof *list->items);
+    char *rest = NULL;
+    for (char *item = strtok_r(list->storage, " ,;", &rest); item;
+         item = strtok_r(NULL, " ,;", &rest)) {
+        list->items[list->count++] = item;
+    }
+    return list->count > 0 || refuse(error, "%s has no value; give one, or remove the line", key);
+}
+
+void items_destroy(item_list *list) {
+    free(list->storage);
+    free(list->items);
+}

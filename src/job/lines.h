@@ -1,0 +1,22 @@
+/* From a job file's bytes to its lines: encodings, line ends and comments. */
+#ifndef STARCOMP_JOB_LINES_H
+#define STARCOMP_JOB_LINES_H
+
+#include "util/failure.h"
+
+/* The text in UTF-8 (or its own 8-bit encoding), without a byte-order mark. The caller frees it. */
+bool lines_decode(const char *bytes, size_t length, char **decoded, failure *error);
+
+/* Cuts the next line off *cursor; NULL at the end. LF, CRLF and CR all end a line. */
+char *lines_next(char **cursor);
+
+/* Cuts off the comment. False if it looks like the rest of a value. */
+bool lines_strip_comment(char *line, failure *error);
+
+/* Without the blanks around it, no-break spaces included. */
+char *lines_trim(char *line);
+
+/* Replaces typographic minus signs, quotes and spaces with their ASCII forms. */
+void lines_make_ascii(char *line);
+
+#endif

@@ -1,0 +1,144 @@
+/* From a job file's lines to its keys. */
+#include "job/job.h"
+
+#include "job/lines.h"
+#include "job/names.h"
+#include "job/run_keys.h"
+#include "job/values.h"
+
+#include <errno.h>
+#include <ini.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const job_sections[JOB_SECTIONS] = {"run", "sweep", "model", "solver"};
+
+static bool assign(job *self, char *name, char *value, int line, failure *error) {
+    const char *names[PARAMETERS_LIMIT + RUN_KEYS_LIMIT];
+    for (int i = 0; i < parameter_count + run_key_count; i++) {
+        names[i] = i < parameter_count ? parameters[i].name : run_keys[i - parameter_count].name;
+    }
+    lines_make_ascii(name);
+    const int key =
+        names_find("key", lines_trim(name), names, parameter_count + run_key_count, error);
+    if (key < 0) {
+        return false;
+    }
+    const int run_key = key - parameter_count;
+    int *origin = run_key < 0 ? &self->axes[key].line : &self->run_key_line[run_key];
+    if (*origin > 0 && line > 0) {
+        return refuse(error, "%s is given twice, here and on line %d; keep one", names[key],
+                      *origin);
+    }
+    if (*origin == FROM_COMMAND_LINE) {
+        return refuse(error, "%s is given twice; keep one", names[key]);
+    }
+    *origin = line;
+    value = lines_trim(value);
+    return run_key < 0 ? values_read(&parameters[key], value, &self->axes[key], error)
+                       : run_keys[run_key].read(self, value, error);
+}
+
+bool job_override(job *self, const char *assignment, failure *error) {
+    char *name = duplicate(assignment);
+    char *equals = strchr(name, '=');
+    bool ok = equals || refuse(error, "'%.60s' is not KEY=VALUE", assignment);
+    if (ok) {
+        *equals = '\0';
+        ok = assign(self, name, equals + 1, FROM_COMMAND_LINE, error);
+    }
+    free(name);
+    return ok || job_blame(self, FROM_COMMAND_LINE, error);
+}
+
+typedef struct {
+    job *job;
+    failure *error;
+    char *line; /* whole */
+    int number;
+    bool assigned, failed;
+} line_reader;
+
+static int take_assignment(void *context, const char *section, const char *name,
+                           const char *value) {
+    line_reader *reader = context;
+    (void)section; /* key names are unique, so a key may stand in any section */
+    (void)name;
+    (void)value;
+    char *separator = strpbrk(reader->line, "=:");
+    if (separator) {
+        *separator = '\0';
+        reader->assigned = true;
+        reader->failed =
+            !assign(reader->job, reader->line, separator + 1, reader->number, reader->error);
+    }
+    return 1;
+}
+
+static bool read_section(char *line, failure *error) {
+    char *end = strchr(line, ']');
+    if (end == NULL || end[1] != '\0') {
+        return refuse(error, "'%.60s' is not a section heading such as [sweep]", line);
+    }
+    *end = '\0';
+    return names_find("section", lines_trim(line + 1), job_sections, JOB_SECTIONS, error) >= 0;
+}
+
+/* inih cuts long lines and joins indented ones, so it gets the head of one trimmed line at a time,
+ * and the value is taken from the whole line. */
+static bool read_line(job *self, char *line, int number, failure *error) {
+    if (!lines_strip_comment(line, error)) {
+        return false;
+    }
+    line = lines_trim(line);
+    if (*line == '\0' || *line == '[') {
+        return *line == '\0' || read_section(line, error);
+    }
+    char head[160];
+    snprintf(head, sizeof head, "%s", line);
+    line_reader reader = {.job = self, .error = error, .line = line, .number = number};
+    if (ini_parse_string(head, take_assignment, &reader) != 0 || !reader.assigned) {
+        return refuse(error, "'%.60s' is not KEY = VALUE; a value stands on its key's line", head);
+    }
+    return !reader.failed;
+}
+
+bool job_read_bytes(job *self, const char *bytes, size_t length, failure *error) {
+    char *decoded;
+    if (!lines_decode(bytes, length, &decoded, error)) {
+        return job_blame(self, FROM_DEFAULT, error);
+    }
+    bool ok = true;
+    int number = 0;
+    for (char *cursor = decoded, *line; ok && (line = lines_next(&cursor)) != NULL;) {
+        ok = read_line(self, line, ++number, error);
+    }
+    free(decoded);
+    return ok || job_blame(self, number, error);
+}
+
+bool job_read_file(job *self, failure *error) {
+    FILE *file = fopen(self->name, "rb");
+    if (file == NULL) {
+        return refuse(error, "%s: cannot open the job file: %s", self->name, strerror(errno));
+    }
+    char *bytes = allocate(JOB_BYTES_LIMIT + 1, 1);
+    const size_t length = fread(bytes, 1, JOB_BYTES_LIMIT + 1, file);
+    bool ok;
+    if (ferror(file)) {
+        ok = refuse(error, "%s: cannot read the job file: %s", self->name, strerror(errno));
+    } else if (length > JOB_BYTES_LIMIT) {
+        ok = refuse(error, "%s: a job file is text of at most 1 MiB; this is larger", self->name);
+    } else {
+        ok = job_read_bytes(self, bytes, length, error);
+    }
+    fclose(file);
+    free(bytes);
+    return ok;
+}
+
+bool job_restore(job *self, const char *name, const char *description, failure *error) {
+    job_create(self, name);
+    return job_read_bytes(self, description, strlen(description), error) && job_expand(self, error);
+}

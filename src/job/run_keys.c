@@ -1,0 +1,192 @@
+#include "job/run_keys.h"
+
+#include "job/names.h"
+#include "job/values.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool read_count(const char *name, double lowest, double highest, const char *value, int *out,
+                       failure *error) {
+    const parameter key = {
+        .name = name, .kind = PARAMETER_COUNT, .unit = "", .lowest = lowest, .highest = highest};
+    double number;
+    if (!values_read_one(&key, value, &number, error)) {
+        return false;
+    }
+    *out = (int)number;
+    return true;
+}
+
+static bool read_realizations(job *self, const char *value, failure *error) {
+    return read_count("realizations", 1, JOB_REALIZATIONS_LIMIT, value, &self->realizations, error);
+}
+
+static void write_realizations(const job *self, text *out) {
+    text_add(out, "%d", self->realizations);
+}
+
+static bool covers_realizations(const job *wanted, const job *stored) {
+    return wanted->realizations >= stored->realizations;
+}
+
+static bool read_minimum(job *self, const char *value, failure *error) {
+    return read_count("min_realizations", 2, JOB_REALIZATIONS_LIMIT, value, &self->min_realizations,
+                      error);
+}
+
+static void write_minimum(const job *self, text *out) {
+    text_add(out, "%d", self->min_realizations);
+}
+
+/* It sets the counts at which a point may stop. */
+static bool covers_minimum(const job *wanted, const job *stored) {
+    return wanted->target_relative_error == 0 || stored->target_relative_error == 0 ||
+           wanted->min_realizations == stored->min_realizations;
+}
+
+static bool read_target(job *self, const char *value, failure *error) {
+    const bool percent = strchr(value, '%');
+    const parameter key = {.name = "target_relative_error",
+                           .kind = PARAMETER_REAL,
+                           .unit = percent ? "%" : "",
+                           .highest = percent ? 50 : 0.5};
+    double number;
+    if (!values_read_one(&key, value, &number, error)) {
+        return false;
+    }
+    self->target_relative_error = percent ? number / 100 : number;
+    return true;
+}
+
+static void write_target(const job *self, text *out) {
+    text_add(out, "%s", word_exact(self->target_relative_error).s);
+}
+
+static bool covers_target(const job *wanted, const job *stored) {
+    return wanted->target_relative_error <= stored->target_relative_error;
+}
+
+/* Digits alone are read exactly, since a double would round a 64-bit seed. */
+static bool read_seed(job *self, const char *value, failure *error) {
+    item_list list;
+    bool ok = items_split("seed", value, &list, error);
+    if (ok && list.count == 1 && list.items[0][strspn(list.items[0], "0123456789")] == '\0') {
+        errno = 0;
+        self->seed = strtoull(list.items[0], NULL, 10);
+        ok = errno == 0 || refuse(error, "seed = %.60s is more than 2^64 - 1", value);
+    } else if (ok) {
+        const parameter key = {
+            .name = "seed", .kind = PARAMETER_COUNT, .unit = "", .highest = 1e15};
+        double number = 0;
+        ok = values_read_one(&key, value, &number, error);
+        self->seed = (uint64_t)number;
+    }
+    items_destroy(&list);
+    return ok;
+}
+
+static void write_seed(const job *self, text *out) {
+    text_add(out, "%" PRIu64, self->seed);
+}
+
+static bool add_scheme(job *self, const char *typed, failure *error) {
+    const char *names[SCHEMES_LIMIT];
+    for (int i = 0; i < scheme_count; i++) {
+        names[i] = schemes[i].name;
+        if (schemes[i].alias && names_equal(typed, schemes[i].alias)) {
+            typed = schemes[i].name;
+        }
+    }
+    const int found = names_find("scheme", typed, names, scheme_count, error);
+    if (found < 0) {
+        return false;
+    }
+    if (job_find_scheme(self, &schemes[found]) >= 0) {
+        return refuse(error, "schemes has %s twice; remove one", names[found]);
+    }
+    self->schemes[self->scheme_count++] = &schemes[found];
+    return true;
+}
+
+static bool read_schemes(job *self, const char *value, failure *error) {
+    item_list list;
+    bool ok = items_split("schemes", value, &list, error);
+    self->scheme_count = 0;
+    for (int i = 0; ok && i < list.count; i++) {
+        ok = add_scheme(self, list.items[i], error);
+    }
+    items_destroy(&list);
+    return ok;
+}
+
+static void write_schemes(const job *self, text *out) {
+    for (int i = 0; i < self->scheme_count; i++) {
+        text_add(out, "%s%s", i ? ", " : "", self->schemes[i]->name);
+    }
+}
+
+static bool covers_schemes(const job *wanted, const job *stored) {
+    for (int i = 0; i < stored->scheme_count; i++) {
+        if (job_find_scheme(wanted, stored->schemes[i]) < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Bit i of job.save is saveable[i]. */
+static const char *const saveable[] = {"channels", "solutions", "traces", "none"};
+enum { SAVE_OPTIONS = 3 };
+
+static bool read_save(job *self, const char *value, failure *error) {
+    item_list list = {0};
+    bool ok = *value == '\0' || items_split("save", value, &list, error);
+    self->save = 0;
+    for (int i = 0; ok && i < list.count; i++) {
+        const int found =
+            names_find("save option", list.items[i], saveable, SAVE_OPTIONS + 1, error);
+        ok = found >= 0;
+        self->save |= ok && found < SAVE_OPTIONS ? 1U << found : 0;
+    }
+    items_destroy(&list);
+    return ok;
+}
+
+static void write_save(const job *self, text *out) {
+    const char *separator = "";
+    for (int i = 0; i < SAVE_OPTIONS; i++) {
+        if (self->save & 1U << i) {
+            text_add(out, "%s%s", separator, saveable[i]);
+            separator = ", ";
+        }
+    }
+    text_add(out, "%s", self->save ? "" : "none");
+}
+
+static bool read_ranks(job *self, const char *value, failure *error) {
+    return read_count("ranks_per_solve", 1, 1, value, &self->ranks_per_solve, error);
+}
+
+static void write_ranks(const job *self, text *out) {
+    text_add(out, "%d", self->ranks_per_solve);
+}
+
+const run_key run_keys[] = {
+    {"realizations", "run", "channel draws at each point; with a target, the most",
+     read_realizations, write_realizations, covers_realizations},
+    {"min_realizations", "run", "with a target, the fewest draws at a point", read_minimum,
+     write_minimum, covers_minimum},
+    {"schemes", "run", "what to run on each draw", read_schemes, write_schemes, covers_schemes},
+    {"save", "run", "any of channels, solutions and traces", read_save, write_save, NULL},
+    {"ranks_per_solve", "solver", "ranks that share one solve", read_ranks, write_ranks, NULL},
+    {"seed", "run", "of every random number; 0 to 2^64 - 1", read_seed, write_seed, NULL},
+    {"target_relative_error", "run",
+     "end a point when each 95% half-width is this share of its mean; 0 is off", read_target,
+     write_target, covers_target},
+};
+
+const int run_key_count = sizeof run_keys / sizeof *run_keys;
+_Static_assert(sizeof run_keys / sizeof *run_keys <= RUN_KEYS_LIMIT, "raise the limit");

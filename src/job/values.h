@@ -1,0 +1,28 @@
+/* The right-hand side of a job's line: numbers, names, lists and MATLAB's ranges. */
+#ifndef STARCOMP_JOB_VALUES_H
+#define STARCOMP_JOB_VALUES_H
+
+#include "job/job.h"
+
+/* A value split at commas and blanks, less its brackets and quotes. */
+typedef struct {
+    char *storage;
+    char **items;
+    int count;
+} item_list;
+
+/* False if it is empty or malformed. Needs items_destroy either way. */
+bool items_split(const char *key, const char *value, item_list *list, failure *error);
+void items_destroy(item_list *list);
+
+/* Reads the values of a parameter. `out` is replaced only on success. */
+bool values_read(const parameter *key, const char *value, axis *out, failure *error);
+
+/* Reads the one number of a key that cannot be swept. */
+bool values_read_one(const parameter *key, const char *value, double *out, failure *error);
+
+/* One value, as values_read takes it. */
+word values_word(const parameter *key, double value);
+void values_write(const parameter *key, const axis *values, text *out);
+
+#endif

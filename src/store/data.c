@@ -1,0 +1,154 @@
+/* Reading and writing records and saved arrays. */
+#include "store/private.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* memcpy for the few sizes of a field, which the compiler turns into single moves. */
+static void move_field(void *to, const void *from, size_t size) {
+    if (size == sizeof(uint64_t)) {
+        memcpy(to, from, sizeof(uint64_t));
+    } else if (size == sizeof(uint32_t)) {
+        memcpy(to, from, sizeof(uint32_t));
+    } else {
+        memcpy(to, from, 1);
+    }
+}
+
+static h5_block record_block(int point, int scheme, int schemes, int first, int count) {
+    h5_block block = {0};
+    h5_add_axis(&block, point, 1);
+    h5_add_axis(&block, scheme, schemes);
+    h5_add_axis(&block, first, count);
+    return block;
+}
+
+bool store_read_records(store *self, int point, int first, int count, record *records,
+                        failure *error) {
+    const h5_block block = record_block(point, 0, self->job->scheme_count, first, count);
+    const size_t total = (size_t)count * self->job->scheme_count;
+    bool any_solved = false;
+    for (int i = RECORD_FIELDS - 1; i >= 0; i--) {
+        const record_field *field = &record_fields[i];
+        if (!h5_read(self->fields[i], h5_number_type(field->type), &block, self->column)) {
+            return store_read_failed(self, error);
+        }
+        for (size_t j = 0; j < total; j++) {
+            move_field((char *)&records[j] + field->offset, self->column + j * field->size,
+                       field->size);
+            any_solved |= records[j].status != STARCOMP_NOT_RUN;
+        }
+        if (!any_solved) {
+            for (size_t j = 0; j < total; j++) {
+                records[j] = record_unsolved();
+            }
+            break;
+        }
+    }
+    return true;
+}
+
+bool store_write_records(store *self, int point, int scheme, int first, int count,
+                         const record *records, failure *error) {
+    const h5_block block = record_block(point, scheme, 1, first, count);
+    for (int i = 0; i < RECORD_FIELDS; i++) {
+        const record_field *field = &record_fields[i];
+        for (int j = 0; j < count; j++) {
+            move_field(self->column + j * field->size, (const char *)&records[j] + field->offset,
+                       field->size);
+        }
+        if (!h5_write(self->fields[i], h5_number_type(field->type), &block, self->column)) {
+            return store_write_failed(self, error);
+        }
+    }
+    return true;
+}
+
+void store_close_point(store *self) {
+    for (int array = 0; array < ARRAYS; array++) {
+        h5_close(&self->parts[array][0]);
+        h5_close(&self->parts[array][1]);
+    }
+    free(self->part_values);
+    self->part_values = NULL;
+    self->point = -1;
+}
+
+static int parts_of(int array) {
+    return saved_arrays[array].is_complex ? 2 : 1;
+}
+
+static bool open_point(store *self, int point) {
+    if (self->point == point) {
+        return true;
+    }
+    store_close_point(self);
+    self->settings = job_settings(self->job, point);
+    self->part_values = allocate(array_piece_doubles(&self->settings), sizeof(double));
+    hid_t group = H5Gopen2(self->file, h5_group_name(point).s, H5P_DEFAULT);
+    bool ok = group >= 0;
+    for (int array = 0; ok && array < ARRAYS; array++) {
+        for (int part = 0; (self->job->save & saved_arrays[array].option) && part < parts_of(array);
+             part++) {
+            self->parts[array][part] = H5Dopen2(group, h5_part_name(array, part).s, H5P_DEFAULT);
+            ok = ok && self->parts[array][part] >= 0;
+        }
+    }
+    h5_close(&group);
+    self->point = ok ? point : -1;
+    return ok;
+}
+
+/* Returns the entries in the block. */
+static size_t piece_block(const store *self, piece where, h5_block *block) {
+    const saved_array *array = &saved_arrays[where.array];
+    const int columns = axis_length(array->columns, &self->settings);
+    *block = (h5_block){0};
+    if (array_is_per_scheme(where.array)) {
+        h5_add_axis(block, where.scheme, 1);
+    }
+    h5_add_axis(block, where.realization, 1);
+    if (array->rows != AXIS_NONE) {
+        h5_add_axis(block, where.first_row, where.rows);
+    }
+    h5_add_axis(block, 0, columns);
+    return (size_t)where.rows * columns;
+}
+
+bool store_read_piece(store *self, piece where, double *values, failure *error) {
+    if (!open_point(self, where.point)) {
+        return store_read_failed(self, error);
+    }
+    h5_block block;
+    const size_t entries = piece_block(self, where, &block);
+    const int parts = parts_of(where.array);
+    for (int part = 0; part < parts; part++) {
+        if (!h5_read(self->parts[where.array][part], H5T_NATIVE_DOUBLE, &block,
+                     self->part_values)) {
+            return store_read_failed(self, error);
+        }
+        for (size_t i = 0; i < entries; i++) {
+            values[i * parts + part] = self->part_values[i];
+        }
+    }
+    return true;
+}
+
+bool store_write_piece(store *self, piece where, const double *values, failure *error) {
+    if (!open_point(self, where.point)) {
+        return store_write_failed(self, error);
+    }
+    h5_block block;
+    const size_t entries = piece_block(self, where, &block);
+    const int parts = parts_of(where.array);
+    for (int part = 0; part < parts; part++) {
+        for (size_t i = 0; i < entries; i++) {
+            self->part_values[i] = values[i * parts + part];
+        }
+        if (!h5_write(self->parts[where.array][part], H5T_NATIVE_DOUBLE, &block,
+                      self->part_values)) {
+            return store_write_failed(self, error);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,136 @@
+#include "store/format.h"
+
+#include <math.h>
+#include <string.h>
+#include <zlib.h>
+
+#define FIELD(name, type, reproducible, units, meaning)                                            \
+    { #name, type, offsetof(record, name), sizeof((record *)0)->name, reproducible, units, meaning }
+
+const record_field record_fields[RECORD_FIELDS] = {
+    FIELD(checksum, NUMBER_U64, false, "",
+          "CRC-32 of the saved arrays (high half) and of the record"),
+    FIELD(seconds, NUMBER_F64, false, "s", "wall time of the solve alone"),
+    FIELD(iterations, NUMBER_I32, true, "", "iterations run"),
+    FIELD(stationarity, NUMBER_F64, true, "",
+          "the share of the MSE that one more AO iteration would remove"),
+    FIELD(mse_orthogonal, NUMBER_F64, true, "",
+          "the MSE if the effective channels were orthogonal (Lemma 2)"),
+    FIELD(mse, NUMBER_F64, true, "", "computation MSE, summed over the devices"),
+    FIELD(status, NUMBER_I8, true, "",
+          "0 not run, 1 converged, 2 hit max_iterations, 3 numerical failure"),
+};
+
+const char *const axis_names[AXES] = {NULL, "antenna", "element", "device", "iteration"};
+
+const saved_array saved_arrays[ARRAYS] = {
+    [STARCOMP_DIRECT] = {"h", SAVE_CHANNELS, true, AXIS_ANTENNA, AXIS_DEVICE, "",
+                         "amplitude gain, device to FC"},
+    [STARCOMP_SURFACE_FC] = {"G", SAVE_CHANNELS, true, AXIS_ANTENNA, AXIS_ELEMENT, "",
+                             "amplitude gain, surface to FC"},
+    [STARCOMP_DEVICE_SURFACE] = {"g", SAVE_CHANNELS, true, AXIS_ELEMENT, AXIS_DEVICE, "",
+                                 "amplitude gain, device to surface"},
+    [STARCOMP_THETA0] = {"theta0", SAVE_CHANNELS, true, AXIS_NONE, AXIS_ELEMENT, "",
+                         "starting reflection coefficients"},
+    [STARCOMP_Q0] = {"q0", SAVE_CHANNELS, false, AXIS_NONE, AXIS_ELEMENT, "",
+                     "starting signs of the coupling"},
+    [STARCOMP_Q_RANDOM] = {"q_random", SAVE_CHANNELS, true, AXIS_NONE, AXIS_ELEMENT, "",
+                           "the random coupling of ao-rpc"},
+    [ARRAY_U] = {"u", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_ANTENNA, "1/sqrt(W)", "receive vector"},
+    [ARRAY_V] = {"v", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_DEVICE, "sqrt(W)",
+                 "transmit coefficients"},
+    [ARRAY_THETA_R] = {"theta_r", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_ELEMENT, "",
+                       "reflection coefficients, amplitude included"},
+    [ARRAY_THETA_T] = {"theta_t", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_ELEMENT, "",
+                       "transmission coefficients, amplitude included"},
+    [ARRAY_TRACE] = {"trace", SAVE_TRACES, false, AXIS_NONE, AXIS_ITERATION, "",
+                     "the MSE after each iteration; NaN after the last"},
+};
+
+record record_unsolved(void) {
+    return (record){.mse = NAN, .mse_orthogonal = NAN, .stationarity = NAN, .seconds = NAN};
+}
+
+uint32_t checksum_extend(uint32_t checksum, const void *bytes, size_t length) {
+    return (uint32_t)crc32_z(checksum, bytes, length);
+}
+
+static uint64_t checksum_of(const record *self, int32_t realization, uint32_t arrays) {
+    unsigned char packed[sizeof realization + sizeof *self];
+    memcpy(packed, &realization, sizeof realization);
+    size_t length = sizeof realization;
+    for (const record_field *field = record_fields + 1; field < record_fields + RECORD_FIELDS;
+         field++) {
+        memcpy(packed + length, (const char *)self + field->offset, field->size);
+        length += field->size;
+    }
+    return (uint64_t)arrays << 32 | checksum_extend(arrays, packed, length);
+}
+
+void record_seal(record *self, int realization, uint32_t arrays) {
+    self->checksum = checksum_of(self, realization, arrays);
+}
+
+uint32_t record_arrays_checksum(const record *self) {
+    return (uint32_t)(self->checksum >> 32);
+}
+
+bool record_is_whole(const record *self, int realization) {
+    return self->status != STARCOMP_NOT_RUN &&
+           self->checksum == checksum_of(self, realization, record_arrays_checksum(self));
+}
+
+bool record_same_result(const record *a, const record *b) {
+    for (const record_field *field = record_fields; field < record_fields + RECORD_FIELDS;
+         field++) {
+        if (field->reproducible && memcmp((const char *)a + field->offset,
+                                          (const char *)b + field->offset, field->size) != 0) {
+            return false;
+        }
+    }
+    return record_arrays_checksum(a) == record_arrays_checksum(b);
+}
+
+int axis_length(axis_kind axis, const starcomp_settings *settings) {
+    const int lengths[AXES] = {1, settings->N, settings->M, settings->K, settings->max_iterations};
+    return lengths[axis];
+}
+
+size_t array_row_doubles(int array, const starcomp_settings *settings) {
+    return (size_t)axis_length(saved_arrays[array].columns, settings) *
+           (saved_arrays[array].is_complex ? 2 : 1);
+}
+
+int array_rows_per_piece(int array, const starcomp_settings *settings) {
+    const size_t rows = PIECE_DOUBLES / array_row_doubles(array, settings);
+    return rows > 0 ? (int)rows : 1;
+}
+
+size_t array_piece_doubles(const starcomp_settings *settings) {
+    return settings->max_iterations > PIECE_DOUBLES ? (size_t)settings->max_iterations
+                                                    : PIECE_DOUBLES;
+}
+
+double format_file_bytes(const job *job) {
+    enum { ROOT_METADATA = 50000, DATASET_METADATA = 800 };
+    double per_solve = 0;
+    for (int i = 0; i < RECORD_FIELDS; i++) {
+        per_solve += (double)record_fields[i].size;
+    }
+    const double axis_bytes = (double)sizeof(int32_t) * job->realizations;
+    double bytes = ROOT_METADATA + axis_bytes +
+                   per_solve * job->points * job->scheme_count * job->realizations;
+    for (int point = 0; job->save && point < job->points; point++) {
+        const starcomp_settings settings = job_settings(job, point);
+        bytes += axis_bytes;
+        for (int array = 0; array < ARRAYS; array++) {
+            if (job->save & saved_arrays[array].option) {
+                bytes += 2 * DATASET_METADATA +
+                         (double)sizeof(double) * (double)array_row_doubles(array, &settings) *
+                             axis_length(saved_arrays[array].rows, &settings) * job->realizations *
+                             (array_is_per_scheme(array) ? job->scheme_count : 1);
+            }
+        }
+    }
+    return bytes;
+}

@@ -1,0 +1,86 @@
+/* Result format 1: what a file holds, apart from how HDF5 holds it. See docs/format.md. */
+#ifndef STARCOMP_STORE_FORMAT_H
+#define STARCOMP_STORE_FORMAT_H
+
+#include "job/job.h"
+
+enum { FORMAT_VERSION = 1, HISTORY_WIDTH = 256 };
+
+/* What is kept of one solve. */
+typedef struct {
+    double mse;
+    double mse_orthogonal;
+    double stationarity;
+    double seconds;
+    uint64_t checksum; /* high half: of the saved arrays; low half: of that and the fields here */
+    int32_t iterations;
+    int8_t status;
+} record;
+
+typedef enum { NUMBER_F64, NUMBER_I32, NUMBER_I8, NUMBER_U64 } number_type;
+
+/* A member of `record`, stored as a dataset over point, scheme and realization. */
+typedef struct {
+    const char *name;
+    number_type type;
+    size_t offset, size;
+    bool reproducible; /* the same in every run of the job */
+    const char *units, *meaning;
+} record_field;
+
+/* In the order of writing: a reader that sees a status, the last, finds the rest in place. */
+enum { RECORD_FIELDS = 7 };
+extern const record_field record_fields[RECORD_FIELDS];
+
+record record_unsolved(void);
+
+/* Sets the checksum. `arrays` is the CRC-32 of the solve's saved arrays, or 0 without any. */
+void record_seal(record *self, int realization, uint32_t arrays);
+bool record_is_whole(const record *self, int realization);
+uint32_t record_arrays_checksum(const record *self);
+bool record_same_result(const record *a, const record *b);
+
+uint32_t checksum_extend(uint32_t checksum, const void *bytes, size_t length);
+
+typedef enum { AXIS_NONE, AXIS_ANTENNA, AXIS_ELEMENT, AXIS_DEVICE, AXIS_ITERATION, AXES } axis_kind;
+extern const char *const axis_names[AXES];
+int axis_length(axis_kind axis, const starcomp_settings *settings); /* 1 for AXIS_NONE */
+
+/* An array in a point's group, over (scheme,) realization, (rows,) columns. */
+typedef struct {
+    const char *name;
+    unsigned option; /* the SAVE_ bit that asks for it */
+    bool is_complex;
+    axis_kind rows, columns;
+    const char *units, *meaning;
+} saved_array;
+
+/* The channels come first, numbered as starcomp_array. Checksums run in this order. */
+enum {
+    ARRAY_U = STARCOMP_Q_RANDOM + 1,
+    ARRAY_V,
+    ARRAY_THETA_R,
+    ARRAY_THETA_T,
+    ARRAY_TRACE,
+    ARRAYS
+};
+extern const saved_array saved_arrays[ARRAYS];
+
+static inline bool array_is_per_scheme(int array) {
+    return saved_arrays[array].option != SAVE_CHANNELS;
+}
+
+/* Doubles in one row: a complex number is a pair. */
+size_t array_row_doubles(int array, const starcomp_settings *settings);
+
+/* Arrays move through memory in pieces of this many rows. */
+int array_rows_per_piece(int array, const starcomp_settings *settings);
+enum { PIECE_DOUBLES = 1 << 17 };
+
+/* The doubles that hold any piece at this point. */
+size_t array_piece_doubles(const starcomp_settings *settings);
+
+/* The size of a job's result file, to within its metadata. */
+double format_file_bytes(const job *job);
+
+#endif

@@ -1,0 +1,99 @@
+/* What a file says about itself: its job, its origin and its history. */
+#include "store/private.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+const char *const origin_names[ORIGIN_FIELDS] = {"version", "commit", "libraries", "kernels"};
+
+void history_add(history *self, const char *row) {
+    self->rows = reallocate(self->rows, (size_t)self->count + 1, sizeof *self->rows);
+    char(*added)[HISTORY_WIDTH] = &self->rows[self->count++];
+    for (int i = snprintf(*added, HISTORY_WIDTH, "%s", row); i < HISTORY_WIDTH; i++) {
+        (*added)[i] = '\0';
+    }
+}
+
+const store_header *store_header_of(const store *self) {
+    return &self->header;
+}
+
+static bool read_history(store *self) {
+    hid_t dataset = H5Dopen2(self->file, "history", H5P_DEFAULT);
+    hid_t type = h5_string_type(HISTORY_WIDTH);
+    h5_block shape;
+    bool ok = dataset >= 0 && h5_shape(dataset, &shape) == 1;
+    for (hsize_t i = 0; ok && i < shape.count[0]; i++) {
+        char row[HISTORY_WIDTH + 1] = "";
+        ok = h5_read(dataset, type, &(h5_block){1, {i}, {1}}, row);
+        if (row[0] == '\0') {
+            self->header.can_continue = true;
+            break;
+        }
+        history_add(&self->header.history, row);
+    }
+    h5_close(&type);
+    h5_close(&dataset);
+    return ok;
+}
+
+bool store_add_history(store *self, const char *row, failure *error) {
+    history *past = &self->header.history;
+    history_add(past, row);
+    hid_t dataset = H5Dopen2(self->file, "history", H5P_DEFAULT);
+    hid_t type = h5_string_type(HISTORY_WIDTH);
+    const bool ok = h5_write(dataset, type, &(h5_block){1, {(hsize_t)past->count - 1}, {1}},
+                             past->rows[past->count - 1]) &&
+                    H5Dflush(dataset) >= 0;
+    h5_close(&type);
+    h5_close(&dataset);
+    return ok || store_write_failed(self, error);
+}
+
+static bool read_origin(store *self) {
+    for (int i = 0; i < ORIGIN_FIELDS; i++) {
+        char *value = h5_read_string(self->file, origin_names[i]);
+        if (value == NULL) {
+            return false;
+        }
+        snprintf(self->header.origin.fields[i], sizeof self->header.origin.fields[i], "%s", value);
+        free(value);
+    }
+    return true;
+}
+
+static bool read_shard(store *self) {
+    double index;
+    double count;
+    if (!h5_read_number(self->file, "shard_index", &index) ||
+        !h5_read_number(self->file, "shard_count", &count) ||
+        !(index >= 0 && index < count && count <= SHARDS_LIMIT)) {
+        return false;
+    }
+    self->header.shard = (shard){(int)index, (int)count};
+    return true;
+}
+
+bool store_read_header(store *self, failure *error) {
+    double version;
+    if (!h5_read_number(self->file, "format_version", &version) || !h5_exists(self->file, "job")) {
+        return refuse(error, "%s is not a starcomp result: it is another program's HDF5 file",
+                      self->path);
+    }
+    if (version != FORMAT_VERSION) {
+        return refuse(error,
+                      "%s has result format %g, and this starcomp reads format %d; upgrade it",
+                      self->path, version, FORMAT_VERSION);
+    }
+    char *description = h5_read_string(self->file, "job");
+    if (description == NULL || !read_origin(self) || !read_shard(self) || !read_history(self)) {
+        free(description);
+        return refuse(error, "%s is damaged: its job or its provenance cannot be read", self->path);
+    }
+    const bool ok = job_restore(&self->header.job, "its job", description, error);
+    free(description);
+    if (!ok) {
+        failure_prefix(error, "%s is damaged, or from a later starcomp: ", self->path);
+    }
+    return ok;
+}

@@ -1,0 +1,113 @@
+#include "store/output.h"
+
+#include "util/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+bool output_locate(output *self, const char *name, failure *error) {
+    *self = (output){.name = name, .path = realpath(name, NULL)};
+    char *folder = duplicate(self->path ? self->path : name);
+    char *slash = strrchr(folder, '/');
+    const char *base = slash ? slash + 1 : folder;
+    if (slash) {
+        *slash = '\0';
+    }
+    const char *typed_folder = !slash ? "." : *folder ? folder : "/";
+    struct stat facts;
+    self->folder = realpath(typed_folder, NULL);
+    bool ok = true;
+    if (self->folder == NULL || stat(self->folder, &facts) != 0 || !S_ISDIR(facts.st_mode)) {
+        ok = refuse(error, "%s: the folder %s does not exist; create it first", name, typed_folder);
+    } else if (*base == '\0' || (stat(name, &facts) == 0 && !S_ISREG(facts.st_mode))) {
+        ok = refuse(error, "'%s' is not a regular file; name one, such as result.h5", name);
+    } else {
+        text path = {0};
+        text draft = {0};
+        text_add(&path, "%s/%s", self->folder, base);
+        text_add(&draft, "%s.starcomp-draft", path.data);
+        free(self->path);
+        self->path = path.data;
+        self->draft = draft.data;
+    }
+    free(folder);
+    return ok;
+}
+
+bool output_claim(output *self, failure *error) {
+    if (access(self->folder, W_OK | X_OK) != 0) {
+        return refuse(error, "%s: cannot write in the folder %s: %s", self->name, self->folder,
+                      strerror(errno));
+    }
+    if (!lock_acquire(self->path, &self->lock, error)) {
+        return false;
+    }
+    unlink(self->draft);
+    return true;
+}
+
+bool output_exists(const output *self) {
+    return access(self->path, F_OK) == 0;
+}
+
+bool output_is(const output *self, const char *other_path) {
+    struct stat own;
+    struct stat other;
+    return stat(self->path, &own) == 0 && stat(other_path, &other) == 0 &&
+           own.st_dev == other.st_dev && own.st_ino == other.st_ino;
+}
+
+bool output_has_room(const output *self, double bytes, failure *error) {
+    struct statvfs disk;
+    if (statvfs(self->folder, &disk) != 0 || disk.f_blocks == 0) {
+        return true; /* the file system does not say */
+    }
+    const double available = (double)disk.f_bavail * (double)disk.f_frsize;
+    return bytes <= available ||
+           refuse(error, "%s needs %s, and the disk has %s free; make room, or save less",
+                  self->name, word_bytes(bytes).s, word_bytes(available).s);
+}
+
+static bool sync_path(const char *path) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    const bool ok = descriptor >= 0 && fsync(descriptor) == 0;
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    return ok;
+}
+
+bool output_publish(output *self, failure *error) {
+    struct stat replaced;
+    if (stat(self->path, &replaced) == 0) {
+        chmod(self->draft, (replaced.st_mode & 0777) | S_IRUSR | S_IWUSR);
+    }
+    if (!sync_path(self->draft)) {
+        return fail(error, "%s: cannot write: %s", self->name, strerror(errno));
+    }
+    if (!lock_confirm(self->lock, error)) {
+        return false;
+    }
+    if (rename(self->draft, self->path) != 0) {
+        return fail(error, "%s: cannot write: %s", self->name, strerror(errno));
+    }
+    sync_path(self->folder); /* which not every file system supports */
+    return true;
+}
+
+void output_release(output *self) {
+    if (self->lock && !lock_is_lost(self->lock)) {
+        unlink(self->draft);
+    }
+    lock_release(self->lock);
+    free(self->path);
+    free(self->folder);
+    free(self->draft);
+    *self = (output){0};
+}

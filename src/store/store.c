@@ -1,0 +1,141 @@
+/* Opening and closing. */
+#include "store/private.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool store_read_failed(const store *self, failure *error) {
+    return refuse(error, "%s: cannot read the result file: %s", self->path, h5_reason());
+}
+
+static bool write_failed(const store *self, const char *reason, failure *error) {
+    return fail(error,
+                "%s: cannot write: %s. Finished work is kept: fix the cause and run the "
+                "same command again",
+                self->path, reason);
+}
+
+bool store_write_failed(const store *self, failure *error) {
+    return write_failed(self, h5_reason(), error);
+}
+
+static store *blank(const char *path) {
+    store *self = allocate(1, sizeof *self);
+    self->path = duplicate(path);
+    self->descriptor = self->point = -1;
+    return self;
+}
+
+static bool open_descriptor(store *self, failure *error) {
+    self->descriptor = open(self->path, O_RDWR | O_CLOEXEC);
+    return self->descriptor >= 0 ||
+           refuse(error, "%s: cannot open for writing: %s", self->path, strerror(errno));
+}
+
+static bool open_fields(store *self, failure *error) {
+    const job *job = self->job;
+    for (int i = 0; i < RECORD_FIELDS; i++) {
+        h5_block shape;
+        self->fields[i] = H5Dopen2(self->file, record_fields[i].name, H5P_DEFAULT);
+        if (self->fields[i] < 0 || h5_shape(self->fields[i], &shape) != 3 ||
+            shape.count[0] != (hsize_t)job->points ||
+            shape.count[1] != (hsize_t)job->scheme_count ||
+            shape.count[2] != (hsize_t)job->realizations) {
+            return refuse(error, "%s is damaged: '%s' is missing, or does not fit the file's job",
+                          self->path, record_fields[i].name);
+        }
+        self->header.can_continue &= H5Dget_offset(self->fields[i]) != HADDR_UNDEF;
+    }
+    self->column = allocate((size_t)STORE_CHUNK * job->scheme_count, sizeof(double));
+    return true;
+}
+
+static bool open_file(store *self, bool writable, failure *error) {
+    struct stat facts;
+    if (stat(self->path, &facts) != 0 || access(self->path, R_OK) != 0) {
+        return refuse(error, "%s: cannot open: %s", self->path, strerror(errno));
+    }
+    if (!S_ISREG(facts.st_mode) || H5Fis_hdf5(self->path) <= 0) {
+        return refuse(error, "%s is not a starcomp result: it is not an HDF5 file", self->path);
+    }
+    if (writable && !open_descriptor(self, error)) {
+        return false;
+    }
+    self->file = h5_open(self->path, writable);
+    if (self->file >= 0) {
+        return true;
+    }
+    const char *reason = h5_reason();
+    return strstr(reason, "truncated")
+               ? refuse(error,
+                        "%s is truncated, at %lld bytes; copy it again from where it was made",
+                        self->path, (long long)facts.st_size)
+               : refuse(error, "%s is damaged or truncated: %s", self->path, reason);
+}
+
+static bool hand_over(store *self, bool ok, store **opened) {
+    if (!ok) {
+        store_close(self, NULL);
+    }
+    *opened = ok ? self : NULL;
+    return ok;
+}
+
+bool store_open(const char *path, bool writable, store **opened, failure *error) {
+    store *self = blank(path);
+    self->job = &self->header.job;
+    return hand_over(self,
+                     open_file(self, writable, error) && store_read_header(self, error) &&
+                         open_fields(self, error),
+                     opened);
+}
+
+bool store_open_shared(const char *path, MPI_Comm ranks, const job *job, store **opened,
+                       failure *error) {
+    store *self = blank(path);
+    self->job = job;
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_fapl_mpio(access, ranks, MPI_INFO_NULL);
+    H5Pset_all_coll_metadata_ops(access, false);
+    /* ROMIO reads what stands before a colon as the name of a file system. */
+    const bool romio_prefix = strchr(path, ':') != NULL;
+    text name = {0};
+    text_add(&name, "%s%s", romio_prefix ? "ufs:" : "", path);
+    self->file = H5Fopen(name.data, H5F_ACC_RDWR, access);
+    free(name.data);
+    h5_close(&access);
+    *opened = self; /* closing is collective, so it is the caller's even after a failure */
+    return (self->file >= 0 || store_write_failed(self, error)) && open_descriptor(self, error) &&
+           open_fields(self, error);
+}
+
+bool store_sync(store *self, failure *error) {
+    return fdatasync(self->descriptor) == 0 || write_failed(self, strerror(errno), error);
+}
+
+bool store_close(store *self, failure *error) {
+    if (self == NULL) {
+        return true;
+    }
+    failure ignored;
+    error = error ? error : &ignored;
+    store_close_point(self);
+    for (int i = 0; i < RECORD_FIELDS; i++) {
+        h5_close(&self->fields[i]);
+    }
+    bool ok = self->file <= 0 || H5Fclose(self->file) >= 0 || store_write_failed(self, error);
+    if (self->descriptor >= 0) {
+        ok = ok && store_sync(self, error);
+        close(self->descriptor);
+    }
+    job_destroy(&self->header.job);
+    free(self->header.history.rows);
+    free(self->column);
+    free(self->path);
+    free(self);
+    return ok;
+}

@@ -1,0 +1,86 @@
+/* The result file.
+ *
+ * Every dataset is contiguous and has its place from the moment the file appears. After that only
+ * raw data changes, so a writer may be killed at any moment and the file still opens. */
+#ifndef STARCOMP_STORE_STORE_H
+#define STARCOMP_STORE_STORE_H
+
+#include "store/format.h"
+
+#include <mpi.h>
+
+typedef struct {
+    int index, count; /* 0 of 1 is a whole job */
+} shard;
+
+enum { SHARDS_LIMIT = 100000 };
+
+/* What built the file. Later runs are in its history. */
+enum { ORIGIN_VERSION, ORIGIN_COMMIT, ORIGIN_LIBRARIES, ORIGIN_KERNELS, ORIGIN_FIELDS };
+typedef struct {
+    char fields[ORIGIN_FIELDS][512];
+} origin;
+
+typedef struct {
+    char (*rows)[HISTORY_WIDTH];
+    int count;
+} history;
+
+void history_add(history *self, const char *row);
+
+/* What a file says about itself. */
+typedef struct {
+    job job;
+    shard shard;
+    origin origin;
+    history history;
+    bool can_continue; /* in place: its data is contiguous, and its history has room */
+} store_header;
+
+typedef struct store store;
+
+/* Comes before MPI_Init and any other call here. */
+void store_initialize(void);
+word store_library_version(void);
+
+/* Writes a file with nothing solved. Only a shard leaves its disk space unreserved. */
+bool store_create(const char *path, const job *job, shard part, const origin *origin,
+                  const history *history, failure *error);
+
+/* Opens a file on this rank alone, and checks that it is a whole result file. */
+bool store_open(const char *path, bool writable, store **opened, failure *error);
+
+/* Collective: opens a checked file for independent writes through MPI-IO. `job` is the file's, and
+ * outlives the store. There is no header. */
+bool store_open_shared(const char *path, MPI_Comm ranks, const job *job, store **opened,
+                       failure *error);
+
+/* Collective for a shared file. NULL is accepted. `error` may be NULL for a file that was only
+ * read, or after an earlier failure. */
+bool store_close(store *self, failure *error);
+
+/* Pushes this rank's writes to the disk. Not collective. */
+bool store_sync(store *self, failure *error);
+
+const store_header *store_header_of(const store *self);
+bool store_add_history(store *self, const char *row, failure *error);
+
+/* Records of realizations [first, first + count), where count is at most STORE_CHUNK. Reading
+ * gives every scheme's, one scheme after the other. */
+enum { STORE_CHUNK = 8192 };
+bool store_read_records(store *self, int point, int first, int count, record *records,
+                        failure *error);
+bool store_write_records(store *self, int point, int scheme, int first, int count,
+                         const record *records, failure *error);
+
+/* Some rows of a saved array; complex numbers are pairs of doubles. A channel has no scheme. */
+typedef struct {
+    int point, scheme, realization;
+    int array;
+    int first_row, rows; /* at most array_rows_per_piece */
+} piece;
+
+bool store_read_piece(store *self, piece where, double *values, failure *error);
+bool store_write_piece(store *self, piece where, const double *values, failure *error);
+
+#endif
