@@ -1,0 +1,69 @@
+# Tests, linters and benchmarks.
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+TESTED_OBJECTS := $(filter-out %/cli/main.o,$(PROGRAM_OBJECTS)) $(LIBRARY_OBJECTS)
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+PYTEST = STARCOMP_BUILD=$(abspath $(BUILD)) $(VENV)/bin/pytest
+
+C_SOURCES := $(shell find src tests -name '*.c')
+C_FILES := $(shell find include src tests -name '*.[ch]' -o -name '*.inc')
+SHELL_SCRIPTS := .ci/run $(wildcard scripts/*.sh jobs/slurm/*)
+TYPED_PYTHON := $(wildcard analysis/src scripts/*.py)
+
+.PHONY: test run-tests unit-tests sanitized-tests system-tests lint run-lint format tidy bench run-bench
+
+test: ## set up, build, and run every test
+	@scripts/setup.sh build python test
+	+@$(AGAIN) run-tests
+
+run-tests: unit-tests sanitized-tests system-tests
+
+$(BUILD)/tests/test_%: $(BUILD)/obj/tests/unit/test_%.o $(BUILD)/obj/tests/unit/support.o $(TESTED_OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(CMOCKA_LIBS) $(PROGRAM_LIBS)
+
+.SECONDARY: $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/unit/*.c))
+
+unit-tests: $(UNIT_TESTS)
+	@set -e; for test in $^; do echo $$test; OPENBLAS_NUM_THREADS=1 $$test; done
+
+sanitized-tests:
+	+@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZE)' unit-tests
+
+system-tests: all $(VENV)/tools | unit-tests sanitized-tests
+	$(PYTEST)
+
+lint: ## clang-format, clang-tidy, ruff, mypy and shellcheck
+	@scripts/setup.sh build python test lint
+	+@$(AGAIN) run-lint
+
+run-lint: tidy $(VENV)/tools
+	clang-format --dry-run --Werror $(C_FILES)
+	$(VENV)/bin/ruff format --check --quiet .
+	$(VENV)/bin/ruff check --quiet .
+	$(if $(TYPED_PYTHON),$(VENV)/bin/mypy --cache-dir $(BUILD)/mypy $(TYPED_PYTHON))
+	shellcheck $(SHELL_SCRIPTS)
+
+tidy: $(C_SOURCES:%=tidy/%)
+
+tidy/%: FORCE
+	@out=$$(clang-tidy --quiet $* -- $(LANGUAGE) $(DEPENDENCY_CFLAGS) -DSTARCOMP_COMMIT='""' \
+	    -DKERNEL_SET=baseline $(ISA_baseline) 2>&1) || { echo "$$out"; exit 1; }
+
+format: $(VENV)/tools ## reformat the C and the Python
+	clang-format -i $(C_FILES)
+	$(VENV)/bin/ruff format --quiet .
+
+bench: ## measure speed, accuracy and memory; PARTS="solve ranks" picks some
+	@scripts/setup.sh build python bench
+	+@$(AGAIN) run-bench
+
+BENCH_PROGRAMS := $(patsubst tests/bench/%.c,$(BUILD)/tests/%,$(wildcard tests/bench/bench_*.c))
+$(BUILD)/obj/tests/bench/plain.o: OWN_FLAGS = -O3 -march=native -ffp-contract=fast
+
+$(BUILD)/tests/bench_%: $(BUILD)/obj/tests/bench/bench_%.o $(BUILD)/obj/tests/bench/plain.o $(TESTED_OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PROGRAM_LIBS)
+
+run-bench: all $(BENCH_PROGRAMS) $(VENV)/tools
+	STARCOMP_BUILD=$(abspath $(BUILD)) $(VENV)/bin/python tests/bench/bench.py $(PARTS)

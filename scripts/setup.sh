@@ -6,6 +6,7 @@ set -euo pipefail
 
 packages=()
 advice=()
+read -ra compiler <<<"${CC:-cc}"
 
 # lacks DESCRIPTION REMEDY PACKAGE...
 lacks() {
@@ -29,15 +30,12 @@ need_library() {
 #include <setjmp.h>
 #include <$2>
 int main(void) { void (*volatile used)(void) = (void (*)(void))$3; return !used; }"
-    local compiler
-    read -ra compiler <<<"${CC:-cc}"
     "${compiler[@]}" -x c - -o "$scratch/probe" "${flags[@]}" <<<"$program" 2>/dev/null ||
         lacks "$2" "set $cflags and $libs in config.mk" "${@:4}"
 }
 
 check_build() {
-    local compiler=${CC:-cc}
-    need_command "${compiler%% *}" build-essential
+    need_command "${compiler[0]}" build-essential
     need_library MPI mpi.h MPI_Init libopenmpi-dev openmpi-bin pkg-config
     need_library HDF5 hdf5.h H5Pset_fapl_mpio libhdf5-openmpi-dev pkg-config
     need_library BLAS cblas.h openblas_get_corename libopenblas-dev pkg-config
@@ -64,6 +62,7 @@ check_lint() {
 }
 
 check_bench() {
+    [[ -x /usr/bin/time ]] || lacks "GNU time" "install it" time
     need_command octave-cli octave
 }
 
@@ -84,7 +83,15 @@ check_ci() {
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 for group; do
-    "check_$group"
+    case $group in
+    build) check_build ;;
+    python) check_python ;;
+    test) check_test ;;
+    lint) check_lint ;;
+    bench) check_bench ;;
+    ci) check_ci ;;
+    *) echo "no such group: $group" >&2 && exit 2 ;;
+    esac
 done
 ((${#packages[@]})) || exit 0
 

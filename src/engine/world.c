@@ -23,6 +23,7 @@ world world_start(bool needed) {
     setenv("OMPI_MCA_io_romio321_priority", "100", false);
     setenv("OMPI_MCA_io_romio341_priority", "100", false);
     if (!launched()) { /* a lone rank needs no daemon and no network */
+        setenv("OMPI_MCA_ess", "singleton", false);
         setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
         setenv("OMPI_MCA_pml", "ob1", false);
         setenv("OMPI_MCA_btl", "self", false);

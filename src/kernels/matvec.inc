@@ -77,7 +77,8 @@ INLINE void NAMED(inner_products)(const int columns, const REAL *a, size_t strid
     }
     for (int i = 0; i < registers; i++) {
         UNROLLED for (int j = 0; j < ACCUMULATORS / 2; j++) {
-            const VECTOR entries = LOAD_ONCE(VECTOR, a + smaller(j, columns - 1) * stride + i * LANES);
+            const VECTOR entries =
+                LOAD_ONCE(VECTOR, a + smaller(j, columns - 1) * stride + i * LANES);
             sums[2 * j] += entries * x[i];
             sums[2 * j + 1] += entries * minus_jx[i];
         }

@@ -8,6 +8,8 @@
 /* Errors are measured as e^H A e, which is what they add to the MSE. CG stops at TOLERANCE^2 times
  * the MSE, and its last preconditioned residual, added for free, gains about two more digits. */
 static const double TOLERANCE = 1e-7;
+/* A correction of up to this many tolerances is projected in single precision as well. */
+static const double SLIGHT = 1e3;
 enum { MOST_STEPS = 24, MOST_REFINEMENTS = 4, DIRECT_SPELL = 16 };
 
 void receiver_create(receiver *self, arena *memory, problem *problem, covariance *covariance) {
@@ -100,13 +102,14 @@ static double precondition(receiver *self) {
     return vector_dot(p->kernels, p->N, self->residual, self->preconditioned);
 }
 
-typedef enum { CORRECTED, IMPROVED, STALLED } correction_outcome;
+typedef enum { TOUCHED_UP, CORRECTED, IMPROVED, STALLED } correction_outcome;
 
 /* Solves A correction = residual as far as `goal`, or as far as single precision can be trusted. */
 static correction_outcome correct(receiver *self, const design *x, double goal) {
     const kernel_set *kernels = self->problem->kernels;
     const int N = self->problem->N;
     double error = precondition(self);
+    const bool slight = error <= SLIGHT * SLIGHT * goal;
     const double rounding = error * self->covariance->condition * FLT_EPSILON * FLT_EPSILON * 4;
 
     vector_zero(N, self->correction);
@@ -125,7 +128,7 @@ static correction_outcome correct(receiver *self, const design *x, double goal) 
         self->steps++;
     }
     vector_axpby(kernels, N, 1, self->preconditioned, 1, self->correction);
-    return rounding <= goal ? CORRECTED : IMPROVED;
+    return rounding > goal ? IMPROVED : slight ? TOUCHED_UP : CORRECTED;
 }
 
 static bool refine(receiver *self, design *x, double goal, projection *seen) {
@@ -139,6 +142,10 @@ static bool refine(receiver *self, design *x, double goal, projection *seen) {
         }
         vector_axpby(p->kernels, p->N, 1, self->correction, 1, x->u);
         if (outcome == CORRECTED) {
+            problem_project(p, DOUBLE, x->theta, x->u, seen);
+            return true;
+        }
+        if (outcome == TOUCHED_UP) {
             problem_project(p, SINGLE, x->theta, self->correction, &self->moved);
             vector_axpby(p->kernels, p->M, 1, self->moved.at_elements, 1, seen->at_elements);
             vector_axpby(p->kernels, p->K, 1, self->moved.at_devices, 1, seen->at_devices);

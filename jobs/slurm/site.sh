@@ -1,0 +1,10 @@
+# shellcheck shell=bash disable=SC2034
+# Your cluster. This is the only file to edit; an empty value means the cluster's default.
+
+account=""
+partition=""
+
+# The modules that starcomp was built with.
+load_modules() {
+    : # module load openmpi hdf5 openblas scalapack
+}

@@ -1,0 +1,20 @@
+"""`make bench`: prints the tables of the docs. Arguments pick parts; the machine should be idle."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import scaling
+import speed
+from tools import BUILD, output_of
+
+PARTS = {part.__name__: part for part in (speed.solve, speed.accuracy, speed.sweeps, scaling.ranks)}
+
+if __name__ == "__main__":
+    unknown = set(sys.argv[1:]) - set(PARTS)
+    if unknown:
+        sys.exit(f"no such part: {', '.join(unknown)}; there are {', '.join(PARTS)}")
+    print(output_of(BUILD / "starcomp", "--version"), end="")
+    for name in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+            PARTS[name](Path(folder))

@@ -1,0 +1,142 @@
+"""Starts the real program, alone or under mpirun, and reads what it wrote."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("STARCOMP_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "starcomp"
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet"]
+
+# What may differ between two runs of one job.
+VOLATILE = {"seconds", "checksum", "history", "run"}
+
+SMALL = """
+[run]
+realizations = 6
+save = channels, solutions, traces
+[sweep]
+K = 5, 9
+M = 12
+N = 7
+snr_db = 5, 25
+[solver]
+max_iterations = 300
+"""
+
+
+def require(tool):
+    """Skips loudly without a tool, except in CI."""
+    if shutil.which(tool, path=os.environ["PATH"] + ":/usr/sbin") is None:
+        unavailable(f"{tool} is not installed")
+
+
+def unavailable(reason):
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(f"NOT TESTED: {reason}")
+
+
+def command(*arguments, ranks=None):
+    launcher = [*MPIRUN, "-n", str(ranks)] if ranks else []
+    return [*launcher, str(PROGRAM), *map(str, arguments)]
+
+
+def starcomp(*arguments, ranks=None, code=0, env=None, **options):
+    done = subprocess.run(
+        command(*arguments, ranks=ranks),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=300,
+        stdin=subprocess.DEVNULL,
+        env={**os.environ, **(env or {})},
+        **options,
+    )
+    assert done.returncode == code, done.stdout + done.stderr
+    return done
+
+
+def settings(**keys):
+    return [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
+
+
+def write_job(folder, text=SMALL, name="job.ini"):
+    path = folder / name
+    path.write_text(text)
+    return path
+
+
+def run(folder, text=SMALL, name="out.h5", ranks=None, env=None, **keys):
+    out = folder / name
+    starcomp("run", write_job(folder, text), "-o", out, *settings(**keys), ranks=ranks, env=env)
+    return out
+
+
+def start(*arguments, ranks=None):
+    return subprocess.Popen(
+        command(*arguments, ranks=ranks),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+
+
+def ranks_of(process):
+    """The pids of the ranks that a started mpirun has, or the lone rank's own."""
+    if process.args[0] != "mpirun":
+        return [process.pid]
+    found = subprocess.run(["pgrep", "-P", str(process.pid)], capture_output=True, text=True)
+    return [int(pid) for pid in found.stdout.split()]
+
+
+def kill_all(process):
+    """SIGKILL for everything in the session that `start` made."""
+    subprocess.run(["pkill", f"-{signal.SIGKILL.value}", "-s", str(process.pid)], check=False)
+    process.communicate(timeout=60)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+
+
+def read(path, name):
+    with h5py.File(path, "r") as file:
+        if name + "_re" in file:
+            return file[name + "_re"][()] + 1j * file[name + "_im"][()]
+        return file[name][()]
+
+
+def solved(path):
+    return int(np.count_nonzero(read(path, "status"))) if path.exists() else 0
+
+
+def contents(path):
+    found = {}
+
+    def keep(name, item):
+        if isinstance(item, h5py.Dataset) and name not in VOLATILE:
+            found[name] = np.asarray(item[()]).tobytes()
+
+    with h5py.File(path, "r") as file:
+        file.visititems(keep)
+    return found
+
+
+def assert_same_bits(a, b):
+    first, second = contents(a), contents(b)
+    assert first.keys() == second.keys()
+    assert [name for name in first if first[name] != second[name]] == []

@@ -1,0 +1,69 @@
+/* What the unit tests share: seeded random problems, and the model's formulas written out. */
+#ifndef STARCOMP_TESTS_SUPPORT_H
+#define STARCOMP_TESTS_SUPPORT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#undef fail /* util/failure.h has its own */
+
+#include "model/parameters.h"
+
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define assert_close(a, b, tolerance)                                                              \
+    do {                                                                                           \
+        const double a_ = (a), b_ = (b);                                                           \
+        if (!(fabs(a_ - b_) <= (tolerance))) {                                                     \
+            print_error("%s = %.17g, %s = %.17g\n", #a, a_, #b, b_);                               \
+            _fail(__FILE__, __LINE__);                                                             \
+        }                                                                                          \
+    } while (0)
+
+#define assert_at_most(a, b)                                                                       \
+    do {                                                                                           \
+        const double a_ = (a), b_ = (b);                                                           \
+        if (!(a_ <= b_)) {                                                                         \
+            print_error("%s = %.17g is above %s = %.17g\n", #a, a_, #b, b_);                       \
+            _fail(__FILE__, __LINE__);                                                             \
+        }                                                                                          \
+    } while (0)
+
+#define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+
+static inline double square(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+void seed_tests(long seed);
+double uniform(void);
+int between(int lowest, int highest);
+double complex gaussian(void);
+
+/* Odd sizes up to `largest`, with Kr = 0, Kr = K, K = 1 and N = 1 well represented. */
+starcomp_settings random_settings(int largest);
+
+/* A workspace with its channels copied out. */
+typedef struct {
+    starcomp_settings s;
+    starcomp_workspace *workspace;
+    double complex *h, *G, *g;
+    double power, noise;
+} instance;
+
+instance instance_create(starcomp_settings settings, const char *kernels);
+void instance_draw(instance *self, int realization);
+void instance_destroy(instance *self);
+starcomp_result instance_solve(const instance *self, const char *scheme);
+
+/* Entry n of e_k, and the MSE, straight from their definitions. */
+double complex effective_entry(const instance *self, const starcomp_result *x, int n, int k);
+double direct_mse(const instance *self, const starcomp_result *x);
+
+#endif
