@@ -9,6 +9,7 @@
 #include "engine/run.h"
 #include "engine/stop.h"
 #include "store/lock.h"
+#include "store/source.h"
 #include "util/clock.h"
 
 static bool load_job(const arguments *given, job *loaded, failure *error) {
@@ -17,7 +18,9 @@ static bool load_job(const arguments *given, job *loaded, failure *error) {
     for (int i = 0; ok && i < given->assignment_count; i++) {
         ok = job_override(loaded, given->assignments[i], error);
     }
-    return ok && job_expand(loaded, error) && rebuild_check_size(loaded, error);
+    return ok &&
+           (loaded->channels ? source_expand_job(loaded, error) : job_expand(loaded, error)) &&
+           rebuild_check_size(loaded, error);
 }
 
 static exit_code report_run(const invocation *call, const job *job, const run_outcome *outcome,

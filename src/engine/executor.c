@@ -67,7 +67,11 @@ bool executor_run(executor *self, int point, int realization, uint32_t schemes) 
     }
     const double task_start = clock_now();
     starcomp_draw(self->workspace, job->seed, (uint64_t)realization);
-    note(self, recorder_add_channels(&self->recorder, self->workspace, realization, &self->error));
+    source *channels = self->setup->channels;
+    note(self,
+         (!channels || source_load(channels, &self->recorder.settings, realization, self->workspace,
+                                   &self->error)) &&
+             recorder_add_channels(&self->recorder, self->workspace, realization, &self->error));
 
     for (int scheme = 0; !self->stopped && scheme < job->scheme_count; scheme++) {
         if (!(schemes >> scheme & 1)) {

@@ -4,6 +4,7 @@
 
 #include "engine/recorder.h"
 #include "engine/world.h"
+#include "store/source.h"
 
 /* What every rank brings to a round of work. */
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
     const job *job;
     const char *kernels;
     store *file;
+    source *channels; /* NULL: the model's */
 } round_setup;
 
 /* Work done since it was last taken. */

@@ -100,8 +100,9 @@ bool prepare_file(const run_request *request, int ranks, const char *kernels, ou
     if (!output_locate(place, request->output, error)) {
         return false;
     }
-    if (output_is(place, request->job->name)) {
-        return refuse(error, "%s is the job file; choose another output", request->output);
+    const job *job = request->job;
+    if (output_is(place, job->name) || (job->channels && output_is(place, job->channels))) {
+        return refuse(error, "%s is an input of this job; choose another output", request->output);
     }
     if (!output_claim(place, error)) {
         return false;

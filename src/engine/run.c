@@ -16,6 +16,7 @@ typedef struct {
     const run_request *request;
     const char *kernels;
     job job;
+    source *channels;
     char *path;
     output place; /* the master's */
 } run;
@@ -39,7 +40,9 @@ static bool share_job(run *self, failure *error) {
     self->path = is_master ? duplicate(self->place.path) : NULL;
     world_broadcast_string(self->world, &description);
     world_broadcast_string(self->world, &self->path);
-    const bool ok = job_restore(&self->job, "the master's job", description, error);
+    const bool ok =
+        job_restore(&self->job, "the master's job", description, error) &&
+        (!self->job.channels || source_open(self->job.channels, &self->channels, error));
     free(description);
     return world_agree(self->world, ok, error);
 }
@@ -54,7 +57,7 @@ static bool check_reachable(const run *self, failure *error) {
 }
 
 static bool work_round(run *self, run_outcome *outcome, failure *error) {
-    round_setup setup = {self->world, &self->job, self->kernels, NULL};
+    round_setup setup = {self->world, &self->job, self->kernels, NULL, self->channels};
     bool ok = store_open_shared(self->path, MPI_COMM_WORLD, &self->job, &setup.file, error);
     ok = world_agree(self->world, ok, error);
     if (ok && self->world->rank == MASTER) {
@@ -119,6 +122,7 @@ bool run_job(const world *world, const run_request *request, run_outcome *outcom
     ok = world_agree(world, ok, error) && share_job(&self, error) &&
          work_until_done(&self, outcome, error);
     output_release(&self.place);
+    source_close(self.channels);
     job_destroy(&self.job);
     free(self.path);
     return ok;

@@ -22,8 +22,8 @@ world world_start(bool needed) {
      * run leaves their lock files, or a held semaphore that hangs the next one. */
     setenv("OMPI_MCA_io_romio321_priority", "100", false);
     setenv("OMPI_MCA_io_romio341_priority", "100", false);
-    if (!launched()) { /* a lone rank needs no daemon and no network */
-        setenv("OMPI_MCA_ess", "singleton", false);
+    if (!launched()) {              /* a lone rank needs no daemon and no network */
+        unsetenv("SLURM_NODELIST"); /* or Open MPI looks for a launcher, and aborts */
         setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
         setenv("OMPI_MCA_pml", "ob1", false);
         setenv("OMPI_MCA_btl", "self", false);

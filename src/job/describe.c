@@ -29,6 +29,10 @@ char *job_describe(const job *self) {
     return out.data;
 }
 
+bool job_can_quote(const char *path) {
+    return !strpbrk(path, "\r\n") && !(strchr(path, '"') && strchr(path, '\''));
+}
+
 /* Frees the two values. */
 static bool note_if(bool differs, const char *name, text *stored, text *wanted, text *differences) {
     if (differs) {

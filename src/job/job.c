@@ -29,6 +29,7 @@ void job_destroy(job *self) {
         free(self->axes[key].values);
     }
     free(self->cells);
+    free(self->channels);
     free(self->name);
     *self = (job){0};
 }

@@ -41,6 +41,8 @@ typedef struct {
     double target_relative_error; /* 0: no target */
     int min_realizations;
     int ranks_per_solve;
+    char *channels;             /* the path of the user's own channels, or NULL */
+    uint32_t channels_checksum; /* of their values; 0 until it is known */
     int run_key_line[RUN_KEYS_LIMIT];
 
     axis axes[PARAMETERS_LIMIT]; /* in the order of the parameter table */
@@ -80,6 +82,9 @@ bool job_lists(const job *self, int key);
 
 /* The job file that says the same, with every default filled in. The caller frees it. */
 char *job_describe(const job *self);
+
+/* Whether a path can stand in a job file. */
+bool job_can_quote(const char *path);
 
 /* Whether `wanted` asks for all of `stored`, with the same results. If not, adds a line to
  * `differences` for each key in the way. */

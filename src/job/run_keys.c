@@ -174,6 +174,50 @@ static void write_ranks(const job *self, text *out) {
     text_add(out, "%d", self->ranks_per_solve);
 }
 
+/* A relative path starts at the job file's folder, or at the current one after --set. */
+static bool read_channels(job *self, const char *value, failure *error) {
+    size_t length = strlen(value);
+    if (length >= 2 && strchr("\"'", value[0]) && value[length - 1] == value[0]) {
+        value++;
+        length -= 2;
+    }
+    const char *slash = strrchr(self->name, '/');
+    const bool beside_job = slash && *value != '/' && self->run_key_line[KEY_CHANNELS] > 0;
+    text path = {0};
+    if (length > 0) {
+        text_add(&path, "%.*s%.*s", beside_job ? (int)(slash - self->name) + 1 : 0, self->name,
+                 (int)length, value);
+    }
+    free(self->channels);
+    self->channels = path.data;
+    return !self->channels || job_can_quote(self->channels) ||
+           refuse(error, "channels: a path cannot have a line break, or both kinds of quote");
+}
+
+static void write_channels(const job *self, text *out) {
+    const char *path = self->channels ? self->channels : "";
+    const char quote = strchr(path, '"') ? '\'' : '"';
+    text_add(out, "%c%s%c", quote, path, quote);
+}
+
+/* The file may move. Its checksum says whether it is the same. */
+static bool covers_channels(const job *wanted, const job *stored) {
+    return !wanted->channels == !stored->channels;
+}
+
+static bool read_checksum(job *self, const char *value, failure *error) {
+    const parameter key = {
+        .name = "channels_checksum", .kind = PARAMETER_COUNT, .unit = "", .highest = UINT32_MAX};
+    double number = 0;
+    const bool ok = values_read_one(&key, value, &number, error);
+    self->channels_checksum = (uint32_t)number;
+    return ok;
+}
+
+static void write_checksum(const job *self, text *out) {
+    text_add(out, "%" PRIu32, self->channels_checksum);
+}
+
 const run_key run_keys[] = {
     {"realizations", "run", "channel draws at each point; with a target, the most",
      read_realizations, write_realizations, covers_realizations},
@@ -183,6 +227,10 @@ const run_key run_keys[] = {
     {"save", "run", "any of channels, solutions and traces", read_save, write_save, NULL},
     {"ranks_per_solve", "solver", "ranks that share one solve", read_ranks, write_ranks, NULL},
     {"seed", "run", "of every random number; 0 to 2^64 - 1", read_seed, write_seed, NULL},
+    {"channels", "run", "an HDF5 file of channels to use in place of the model's", read_channels,
+     write_channels, covers_channels},
+    {"channels_checksum", "run", "that those channels must have; 0 takes any", read_checksum,
+     write_checksum, NULL},
     {"target_relative_error", "run",
      "end a point when each 95% half-width is this share of its mean; 0 is off", read_target,
      write_target, covers_target},

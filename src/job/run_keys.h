@@ -15,7 +15,16 @@ typedef struct {
 } run_key;
 
 /* The table starts with these, which other checks refer to. */
-enum { KEY_REALIZATIONS, KEY_MIN_REALIZATIONS, KEY_SCHEMES, KEY_SAVE, KEY_RANKS_PER_SOLVE };
+enum {
+    KEY_REALIZATIONS,
+    KEY_MIN_REALIZATIONS,
+    KEY_SCHEMES,
+    KEY_SAVE,
+    KEY_RANKS_PER_SOLVE,
+    KEY_SEED,
+    KEY_CHANNELS,
+    KEY_CHANNELS_CHECKSUM
+};
 
 extern const run_key run_keys[];
 extern const int run_key_count;

@@ -3,38 +3,41 @@
 #include <math.h>
 #include <stdio.h>
 
-#define ROW(kind, key, section, unit, initial, lowest, highest, choices, help)                     \
+#define ROW(kind, key, section, role, unit, initial, lowest, highest, choices, help)               \
     {                                                                                              \
-#key, section, kind, offsetof(starcomp_settings, key), unit, initial, lowest, highest,     \
-            choices, help                                                                          \
+#key, ROLE_##role, section, PARAMETER_##kind, offsetof(starcomp_settings, key), unit,      \
+            initial, lowest, highest, choices, help                                                \
     }
-#define COUNT(key, section, initial, lowest, highest, help)                                        \
-    ROW(PARAMETER_COUNT, key, section, "", initial, lowest, highest, NULL, help)
-#define REAL(key, section, unit, initial, lowest, highest, help)                                   \
-    ROW(PARAMETER_REAL, key, section, unit, initial, lowest, highest, NULL, help)
-#define CHOICE(key, section, names, help)                                                          \
-    ROW(PARAMETER_CHOICE, key, section, "", 0, 0, sizeof(names) / sizeof *(names)-1, names, help)
-#define COORDINATE(key, initial, help) REAL(key, "model", "m", initial, -1e6, 1e6, help)
-#define EXPONENT(key, initial, link)                                                               \
-    REAL(key, "model", "", initial, 0, 10, "path-loss exponent, " link)
-#define RICIAN(key, initial, link)                                                                 \
-    REAL(key, "model", "dB", initial, -300, 300, "Rician factor, " link)
+#define COUNT(key, section, role, initial, lowest, highest, help)                                  \
+    ROW(COUNT, key, section, role, "", initial, lowest, highest, NULL, help)
+#define REAL(key, section, role, unit, initial, lowest, highest, help)                             \
+    ROW(REAL, key, section, role, unit, initial, lowest, highest, NULL, help)
+#define CHOICE(key, section, role, names, help)                                                    \
+    ROW(CHOICE, key, section, role, "", 0, 0, (int)(sizeof(names) / sizeof *(names)) - 1, names,   \
+        help)
+#define DRAWN(key, unit, initial, lowest, highest, help)                                           \
+    REAL(key, "model", CHANNELS, unit, initial, lowest, highest, help)
+#define COORDINATE(key, initial, help) DRAWN(key, "m", initial, -1e6, 1e6, help)
+#define EXPONENT(key, initial, link) DRAWN(key, "", initial, 0, 10, "path-loss exponent, " link)
+#define RICIAN(key, initial, link) DRAWN(key, "dB", initial, -300, 300, "Rician factor, " link)
 
 enum { SIZE_LIMIT = 32768 };
 
 static const char *const starts[] = {"random", "ones"};
 
 const parameter parameters[] = {
-    COUNT(K, "sweep", 64, 1, SIZE_LIMIT, "devices"),
-    COUNT(Kr, "sweep", 32, 0, SIZE_LIMIT, "devices on the reflecting side: a count, K or K/n"),
-    COUNT(M, "sweep", 64, 1, SIZE_LIMIT, "elements of the surface; a multiple of My"),
-    COUNT(N, "sweep", 64, 1, SIZE_LIMIT, "antennas of the fusion centre (FC)"),
-    REAL(snr_db, "sweep", "dB", 15, -300, 300, "power over noise, less snr_offset_db"),
+    COUNT(K, "sweep", SHAPE, 64, 1, SIZE_LIMIT, "devices"),
+    COUNT(Kr, "sweep", SHAPE, 32, 0, SIZE_LIMIT,
+          "devices on the reflecting side: a count, K or K/n"),
+    COUNT(M, "sweep", SHAPE, 64, 1, SIZE_LIMIT, "elements of the surface; a multiple of My"),
+    COUNT(N, "sweep", SHAPE, 64, 1, SIZE_LIMIT, "antennas of the fusion centre (FC)"),
+    REAL(snr_db, "sweep", SOLVE, "dB", 15, -300, 300, "power over noise, less snr_offset_db"),
 
-    REAL(snr_offset_db, "model", "dB", 80, -300, 300, "added to snr_db; 0 is the paper's letter"),
-    REAL(noise_dbm, "model", "dBm", -80, -300, 300, "noise power at each antenna"),
-    REAL(reference_gain_db, "model", "dB", -30, -300, 300, "path gain at reference_distance"),
-    REAL(reference_distance, "model", "m", 1, 1e-6, 1e6, "distance of reference_gain_db"),
+    REAL(snr_offset_db, "model", SOLVE, "dB", 80, -300, 300,
+         "added to snr_db; 0 is the paper's letter"),
+    REAL(noise_dbm, "model", SOLVE, "dBm", -80, -300, 300, "noise power at each antenna"),
+    DRAWN(reference_gain_db, "dB", -30, -300, 300, "path gain at reference_distance"),
+    DRAWN(reference_distance, "m", 1, 1e-6, 1e6, "distance of reference_gain_db"),
     EXPONENT(alpha_direct_r, 3.8, "reflecting-side device to FC"),
     EXPONENT(alpha_direct_t, 4, "transmitting-side device to FC"),
     EXPONENT(alpha_device_surface, 2.2, "device to surface"),
@@ -43,10 +46,10 @@ const parameter parameters[] = {
     RICIAN(rician_direct_t_db, -3, "transmitting-side device to FC"),
     RICIAN(rician_device_surface_db, 3, "device to surface"),
     RICIAN(rician_surface_fc_db, 3, "surface to FC"),
-    REAL(rho, "model", "", 0.5, 0, 1, "correlation of neighbours along each array axis"),
-    COUNT(My, "model", 4, 1, SIZE_LIMIT, "elements of the surface along y"),
-    REAL(antenna_spacing, "model", "wavelengths", 0.5, 1e-3, 1e3, "between the FC's antennas"),
-    REAL(element_spacing, "model", "wavelengths", 0.5, 1e-3, 1e3, "between the surface's elements"),
+    DRAWN(rho, "", 0.5, 0, 1, "correlation of neighbours along each array axis"),
+    COUNT(My, "model", SHAPE, 4, 1, SIZE_LIMIT, "elements of the surface along y"),
+    DRAWN(antenna_spacing, "wavelengths", 0.5, 1e-3, 1e3, "between the FC's antennas"),
+    DRAWN(element_spacing, "wavelengths", 0.5, 1e-3, 1e3, "between the surface's elements"),
     COORDINATE(fc_x, 2, "position of the FC, a line along x"),
     COORDINATE(fc_y, 0, "position of the FC"),
     COORDINATE(fc_z, 0, "position of the FC"),
@@ -59,12 +62,12 @@ const parameter parameters[] = {
     COORDINATE(center_t_x, 0, "centre of the transmitting-side devices"),
     COORDINATE(center_t_y, 55, "centre of the transmitting-side devices"),
     COORDINATE(center_t_z, 0, "centre of the transmitting-side devices"),
-    REAL(radius, "model", "m", 5, 0, 1e6, "of the devices' two circles"),
-    CHOICE(start, "model", starts, "theta0 and q0: drawn, or all 1"),
+    DRAWN(radius, "m", 5, 0, 1e6, "of the devices' two circles"),
+    CHOICE(start, "model", SHAPE, starts, "theta0 and q0: drawn, or all 1"),
 
-    REAL(epsilon, "solver", "", 1e-4, 0, 1e6,
+    REAL(epsilon, "solver", SOLVE, "", 1e-4, 0, 1e6,
          "ao-*: stop when the MSE falls by less; 0 runs max_iterations"),
-    COUNT(max_iterations, "solver", 5000, 1, 1e6, "most iterations of one solve"),
+    COUNT(max_iterations, "solver", SOLVE, 5000, 1, 1e6, "most iterations of one solve"),
 };
 
 const int parameter_count = sizeof parameters / sizeof *parameters;

@@ -6,8 +6,16 @@
 
 typedef enum { PARAMETER_COUNT, PARAMETER_REAL, PARAMETER_CHOICE } parameter_kind;
 
+/* What a parameter bears on. */
+typedef enum {
+    ROLE_SOLVE,   /* the solves, but not the draw */
+    ROLE_SHAPE,   /* the draw, and the solves on any channels */
+    ROLE_CHANNELS /* the drawn channels alone */
+} parameter_role;
+
 typedef struct {
     const char *name;
+    parameter_role role;
     const char *section;
     parameter_kind kind;
     size_t offset; /* in starcomp_settings: a double for a real, otherwise an int */

@@ -150,7 +150,7 @@ static void write_point(builder *root, const job *job, int point, bool sparse) {
             }
             plan.axes[plan.rank++] = axes[kind];
         }
-        for (int part = 0; part <= array->is_complex; part++) {
+        for (int part = 0; part < array_parts(index); part++) {
             const word name = h5_part_name(index, part);
             plan.name = name.s;
             builder_dataset(&out, plan, H5T_NATIVE_DOUBLE, NULL);

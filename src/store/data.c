@@ -74,10 +74,6 @@ void store_close_point(store *self) {
     self->point = -1;
 }
 
-static int parts_of(int array) {
-    return saved_arrays[array].is_complex ? 2 : 1;
-}
-
 static bool open_point(store *self, int point) {
     if (self->point == point) {
         return true;
@@ -88,8 +84,8 @@ static bool open_point(store *self, int point) {
     hid_t group = H5Gopen2(self->file, h5_group_name(point).s, H5P_DEFAULT);
     bool ok = group >= 0;
     for (int array = 0; ok && array < ARRAYS; array++) {
-        for (int part = 0; (self->job->save & saved_arrays[array].option) && part < parts_of(array);
-             part++) {
+        for (int part = 0;
+             (self->job->save & saved_arrays[array].option) && part < array_parts(array); part++) {
             self->parts[array][part] = H5Dopen2(group, h5_part_name(array, part).s, H5P_DEFAULT);
             ok = ok && self->parts[array][part] >= 0;
         }
@@ -121,7 +117,7 @@ bool store_read_piece(store *self, piece where, double *values, failure *error) 
     }
     h5_block block;
     const size_t entries = piece_block(self, where, &block);
-    const int parts = parts_of(where.array);
+    const int parts = array_parts(where.array);
     for (int part = 0; part < parts; part++) {
         if (!h5_read(self->parts[where.array][part], H5T_NATIVE_DOUBLE, &block,
                      self->part_values)) {
@@ -140,7 +136,7 @@ bool store_write_piece(store *self, piece where, const double *values, failure *
     }
     h5_block block;
     const size_t entries = piece_block(self, where, &block);
-    const int parts = parts_of(where.array);
+    const int parts = array_parts(where.array);
     for (int part = 0; part < parts; part++) {
         for (size_t i = 0; i < entries; i++) {
             self->part_values[i] = values[i * parts + part];

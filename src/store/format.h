@@ -66,6 +66,11 @@ enum {
 };
 extern const saved_array saved_arrays[ARRAYS];
 
+/* Datasets that hold it: NAME_re and NAME_im, or NAME. */
+static inline int array_parts(int array) {
+    return saved_arrays[array].is_complex ? 2 : 1;
+}
+
 static inline bool array_is_per_scheme(int array) {
     return saved_arrays[array].option != SAVE_CHANNELS;
 }
