@@ -1,0 +1,109 @@
+"""The arrays that a job saved at one point: channels, solutions and traces."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from starcomp import hdf5
+from starcomp.errors import InputError
+from starcomp.grid import swept_keys
+from starcomp.lazy import Slices, lazy_variable
+from starcomp.result import Result, Status, StrPath, succeeded
+from starcomp.selection import Choice, distinct, select
+from starcomp.text import listing
+
+
+def channels(path: StrPath, /, point: int | None = None, **where: Choice) -> xr.Dataset:
+    """`h`, `G`, `g` and the starting values at one point; NaN for draws that were not run.
+
+    Name the point by its index or by its keys, as in `channels(path, K=16, snr_db=5)`. Arrays
+    are complex where the model's are, and are read only as far as they are indexed.
+    """
+    return saved_arrays(_one_point(path, point, where), "channels")
+
+
+def solutions(path: StrPath, /, point: int | None = None, **where: Choice) -> xr.Dataset:
+    """`u`, `v`, `theta_r` and `theta_t`, like `channels`; NaN unless the solve succeeded."""
+    return saved_arrays(_one_point(path, point, where), "solutions")
+
+
+def traces(path: StrPath, /, point: int | None = None, **where: Choice) -> xr.DataArray:
+    """The MSE over (scheme, realization, iteration), like `solutions`; NaN after the last."""
+    return saved_arrays(_one_point(path, point, where), "traces")["trace"]
+
+
+def saved_arrays(result: Result, kind: str) -> xr.Dataset:
+    """What `save = kind` stored at the only point of `result`."""
+    group = f"point_{result.points.item()}"
+    with result.open() as file:
+        fields = hdf5.fields_of(file.get(group, {}))
+        scales = {
+            name: hdf5.values_of(file[group][name]) for name in fields if fields[name].is_scale
+        }
+    status = result.read("status")[0]
+    valid = (status != Status.NOT_RUN).any(axis=0) if kind == "channels" else succeeded(status)
+
+    variables = {}
+    for stored, field in fields.items():
+        if field.is_scale or stored.endswith("_im") or _kind_of(field) != kind:
+            continue
+        name = stored.removesuffix("_re")
+        dtype = np.dtype(float if name == stored else complex)
+        lazy = replace(field, shape=valid.shape + field.shape[valid.ndim :], dtype=dtype)
+        variables[name] = lazy_variable(
+            lazy, partial(_read_array, result, f"{group}/{name}", lazy, valid)
+        )
+    if not variables:
+        raise InputError(f"{result.path} has no {kind}; run its job with `save = {kind}`")
+
+    scales["scheme"] = np.array(result.schemes)
+    axes = {dim: scales[dim] for variable in variables.values() for dim in map(str, variable.dims)}
+    constants = {
+        name: xr.Variable((), values[0], result.fields[name].attrs)
+        for name, values in result.values.items()
+    }
+    return xr.Dataset(variables, {**axes, **constants, "point": result.points[0]})
+
+
+def _kind_of(field: hdf5.Field) -> str:
+    if "iteration" in field.dims:
+        return "traces"
+    return "solutions" if "scheme" in field.dims else "channels"
+
+
+def _one_point(path: StrPath, point: int | None, where: dict[str, Choice]) -> Result:
+    result = select(path, where if point is None else {**where, "point": point})
+    if len(result.points) > 1:
+        choices = "; ".join(
+            f"{key} = {listing(distinct(result.values[key]))}" for key in swept_keys(result)
+        )
+        raise InputError(f"{path}: {len(result.points)} points fit; choose one of {choices}")
+    return result
+
+
+def _read_array(
+    result: Result, name: str, field: hdf5.Field, valid: NDArray[np.bool_], key: Slices
+) -> NDArray[Any]:
+    shape = [len(range(length)[part]) for length, part in zip(field.shape, key, strict=True)]
+    values = np.empty(shape, field.dtype)
+    with result.open() as file:
+        if "scheme" in field.dims:
+            for row, place in zip(values, result.scheme_places[key[0]], strict=True):
+                _fill(row, file, name, (place, *key[1:]))
+        else:
+            _fill(values, file, name, key)
+    values[~valid[key[: valid.ndim]]] = np.nan
+    return values
+
+
+def _fill(values: NDArray[Any], file: h5py.File, name: str, key: tuple[int | slice, ...]) -> None:
+    if values.dtype.kind == "c":
+        values.real = file[name + "_re"][key]
+        values.imag = file[name + "_im"][key]
+    else:
+        values[...] = file[name][key]

@@ -1,0 +1,1 @@
+"""The subcommands that read a result. Each module has `register(subparsers)`."""

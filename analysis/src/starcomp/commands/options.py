@@ -1,0 +1,71 @@
+"""The options that subcommands share."""
+
+import sys
+from argparse import ArgumentParser, Namespace, _SubParsersAction
+from pathlib import Path
+from typing import TypeAlias
+
+from starcomp.errors import InputError
+from starcomp.progress import progress_of
+from starcomp.selection import Where, select
+
+Subparsers: TypeAlias = "_SubParsersAction[ArgumentParser]"
+
+
+def add_selection(parser: ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="RESULT.h5")
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE[,...]",
+        help="keep the points with these values, as in snr_db=5,15 or Kr=K/2; may be repeated",
+    )
+    parser.add_argument("--schemes", metavar="NAME[,...]", help="keep these, in this order")
+    parser.add_argument(
+        "--quantity",
+        metavar="NAME",
+        help="in place of mse, another value of each solve, such as iterations or seconds",
+    )
+
+
+def add_comparison(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--baseline", metavar="SCHEME", help="of the paired differences (default: the first)"
+    )
+    parser.add_argument(
+        "--outage", type=float, metavar="THRESHOLD", help="add the probability of an MSE above it"
+    )
+
+
+def add_output(parser: ArgumentParser, meaning: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=meaning)
+    parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+
+
+def where_of(options: Namespace) -> Where:
+    clauses = options.where + ([] if options.schemes is None else [f"scheme={options.schemes}"])
+    where = {}
+    for clause in clauses:
+        key, equals, values = (part.strip() for part in clause.partition("="))
+        if not (key and equals):
+            raise InputError(f"--where {clause}: give KEY=VALUE, as in snr_db=15")
+        if key in where:
+            raise InputError(f"{key} is selected twice; list its values once, with commas")
+        where[key] = [value.strip() for value in values.split(",") if value.strip()]
+    return where
+
+
+def given(options: Namespace, *names: str) -> dict[str, object]:
+    """Those of the named options that the command line sets."""
+    return {name: value for name in names if (value := getattr(options, name)) not in (None, [])}
+
+
+def refuse_unused(options: Namespace, subject: str, *names: str) -> None:
+    for name in given(options, *names):
+        raise InputError(f"--{name} does not apply to {subject}; leave it out")
+
+
+def report_progress(options: Namespace) -> None:
+    progress = progress_of(select(options.result, where_of(options)))
+    print(f"{options.result}: {progress}", file=sys.stderr)

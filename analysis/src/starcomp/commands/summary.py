@@ -1,0 +1,92 @@
+"""`starcomp-analyze summary`."""
+
+from argparse import Namespace
+
+import numpy as np
+import xarray as xr
+
+from starcomp.commands import options as shared
+from starcomp.grid import varying_keys
+from starcomp.progress import progress_of
+from starcomp.selection import select
+from starcomp.summary import summary_of
+from starcomp.text import aligned, rounded, show
+
+Column = tuple[str, list[str]]
+
+
+def register(subparsers: shared.Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "summary",
+        help="print means, intervals, paired differences and outage",
+        description="Print the statistics of each point and scheme. Intervals are at 95%.",
+    )
+    shared.add_selection(parser)
+    shared.add_comparison(parser)
+    parser.set_defaults(handler=run)
+
+
+def run(options: Namespace) -> int:
+    result = select(options.result, shared.where_of(options))
+    summary = summary_of(result, options.quantity or "mse", options.baseline, options.outage)
+    varying = varying_keys(result)
+    fixed = [f"{key} = {show(result.values[key][0])}" for key in result.keys if key not in varying]
+
+    print(f"{result.path}: {progress_of(result)}")
+    print(f"\n{summary.quantity}" + (f" at {', '.join(fixed)}" if fixed else ""))
+    print(aligned(_labels(summary, varying) + _statistics(summary)))
+    if len(result.schemes) > 1:
+        others = summary.drop_sel(scheme=summary.baseline)
+        print(f"\n{summary.quantity} less that of {summary.baseline}, paired by draw")
+        print(aligned(_labels(others, varying) + _differences(others)))
+    return 0
+
+
+def _labels(summary: xr.Dataset, keys: list[str]) -> list[Column]:
+    return [
+        (key, [show(value) for value in summary[key].broadcast_like(summary["n"]).values.flat])
+        for key in [*keys, "scheme"]
+    ]
+
+
+def _counts(values: xr.DataArray) -> list[str]:
+    return [str(value) for value in values.values.flat]
+
+
+def _numbers(values: xr.DataArray, digits: int) -> list[str]:
+    return [rounded(value, digits) for value in values.values.flat]
+
+
+def _statistics(summary: xr.Dataset) -> list[Column]:
+    columns = [
+        ("n", _counts(summary["n"])),
+        ("mean", _numbers(summary["mean"], 5)),
+        ("95% +-", _numbers(summary["half_width"], 2)),
+        ("median", _numbers(summary["median"], 5)),
+        ("iterations", _numbers(summary["iterations"], 4)),
+        ("ms/solve", _numbers(1e3 * summary["seconds"], 4)),
+    ]
+    if "outage" in summary:
+        columns += [
+            (f"P(>{show(summary.threshold)})", _numbers(summary["outage"], 3)),
+            ("95% from", _numbers(summary["outage_low"], 3)),
+            ("to", _numbers(summary["outage_high"], 3)),
+        ]
+    return columns + [
+        (name.replace("_", " "), _counts(summary[name]))
+        for name in ("capped", "failed", "not_run")
+        if summary[name].any()
+    ]
+
+
+def _differences(summary: xr.Dataset) -> list[Column]:
+    difference, half_width = summary["difference"], summary["difference_half_width"]
+    verdicts = np.select(
+        [difference > half_width, difference < -half_width], ["higher", "lower"], "undecided"
+    )
+    return [
+        ("pairs", _counts(summary["pairs"])),
+        ("difference", _numbers(difference, 4)),
+        ("95% +-", _numbers(half_width, 2)),
+        ("verdict", verdicts.ravel().tolist()),
+    ]

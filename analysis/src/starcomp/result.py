@@ -1,0 +1,174 @@
+"""A result file: what it holds, and its solves a block at a time."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from starcomp import hdf5
+from starcomp.errors import InputError
+from starcomp.stats import Floats
+
+StrPath = str | os.PathLike[str]
+
+FORMAT_VERSION = 1
+SOLVE_DIMS = ("point", "scheme", "realization")
+BLOCK_VALUES = 1 << 20  # read at once, unless a single point has more
+SIZES = ("K", "Kr", "M", "N")
+
+
+class Status(IntEnum):
+    NO_POINT = -1  # a gap in a grid; never in a file
+    NOT_RUN = 0
+    CONVERGED = 1
+    CAPPED = 2
+    FAILED = 3
+
+
+def succeeded(status: NDArray[np.int8]) -> NDArray[np.bool_]:
+    return np.logical_or(status == Status.CONVERGED, status == Status.CAPPED)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Some points and schemes of a file. It holds no solves, and keeps nothing open."""
+
+    path: Path
+    job_text: str
+    job: dict[str, str]
+    shard: tuple[int, int]  # index, count
+    fields: dict[str, hdf5.Field]  # of the root group
+    stored_schemes: tuple[str, ...]
+    schemes: tuple[str, ...]
+    points: NDArray[np.intp]  # rising indices into the file
+    values: dict[str, NDArray[Any]]  # of each of `points`: keys, and what follows from them
+    location: Path  # absolute, since lazy reads may come after a change of directory
+
+    @property
+    def realizations(self) -> int:
+        return self.fields["status"].shape[-1]
+
+    @property
+    def keys(self) -> list[str]:
+        """The job's keys that the file lists by point, sizes first."""
+        return [key for key in dict.fromkeys([*SIZES, *self.job]) if key in self.values]
+
+    @property
+    def quantities(self) -> list[str]:
+        """What is measured of each solve, the MSE first."""
+        found = [name for name, field in self.fields.items() if field.dims == SOLVE_DIMS]
+        return ["mse", *(name for name in found if name not in ("mse", "status", "checksum"))]
+
+    @property
+    def scheme_places(self) -> list[int]:
+        return [self.stored_schemes.index(scheme) for scheme in self.schemes]
+
+    @property
+    def channel_file(self) -> str | None:
+        """The user's channels, if the job ran on them in place of the model's."""
+        name = self.job.get("channels", "none")
+        return None if name in ("", "none", "model") else name
+
+    def check_quantity(self, name: str) -> None:
+        if name not in self.quantities:
+            known = ", ".join(self.quantities)
+            raise InputError(f"{self.path} has no quantity '{name}'; it has {known}")
+
+    def take(self, rows: slice | Sequence[int] | NDArray[Any]) -> Result:
+        """Keeps some of the points, given by a mask or by rising places in `points`."""
+        values = {name: column[rows] for name, column in self.values.items()}
+        return replace(self, points=self.points[rows], values=values)
+
+    def blocks(self) -> Iterator[Result]:
+        step = max(1, BLOCK_VALUES // (len(self.stored_schemes) * self.realizations))
+        for first in range(0, len(self.points), step):
+            yield self.take(slice(first, first + step))
+
+    @contextmanager
+    def open(self) -> Iterator[h5py.File]:
+        with hdf5.open_unlocked(self.location) as file:
+            if "job" not in file or hdf5.text(file["job"][()]) != self.job_text:
+                raise InputError(f"{self.path} now holds another job; load it again")
+            yield file
+
+    def read(self, name: str, realizations: slice = slice(None)) -> NDArray[Any]:
+        """A dataset as it is stored: (point, scheme, realization)."""
+        first, end = int(self.points[0]), int(self.points[-1]) + 1
+        rows = slice(first, end) if end - first == len(self.points) else self.points
+        with self.open() as file:
+            try:
+                stored: NDArray[Any] = file[name][rows, :, realizations]
+            except OSError as error:
+                raise InputError(f"{self.path} is damaged: cannot read '{name}'") from error
+        return stored if self.schemes == self.stored_schemes else stored[:, self.scheme_places]
+
+    def samples(
+        self, name: str, status: NDArray[np.int8], realizations: slice = slice(None)
+    ) -> Floats:
+        """Like `read`, with NaN for solves that did not succeed.
+
+        A run writes `status` last, so a status that was read earlier vouches for these values.
+        """
+        values = self.read(name, realizations).astype(np.float64, copy=False)
+        values[~succeeded(status)] = np.nan
+        return values
+
+
+def read_result(path: StrPath) -> Result:
+    """All points and schemes of a file."""
+    path = Path(path)
+    with hdf5.open_unlocked(path) as file:
+        try:
+            return _read_header(path, file)
+        except (KeyError, OSError, RuntimeError, TypeError, ValueError) as error:
+            raise InputError(f"{path} is damaged: {error}") from error
+
+
+def _read_header(path: Path, file: h5py.File) -> Result:
+    if "format_version" not in file or "job" not in file:
+        raise InputError(f"{path} is not a starcomp result: it is another program's HDF5 file")
+    if (version := int(file["format_version"][()])) != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has result format {version}, and this package reads format "
+            f"{FORMAT_VERSION}; upgrade it"
+        )
+    # Opening each point's group would take long in a large sweep.
+    names = [name for name in file if not name.removeprefix("point_").isdigit()]
+    fields = hdf5.fields_of({name: file[name] for name in names})
+    shape = tuple(len(file[name]) for name in SOLVE_DIMS)
+    for name in ("status", "mse", "iterations", "seconds"):
+        if name not in fields or (fields[name].dims, fields[name].shape) != (SOLVE_DIMS, shape):
+            raise InputError(f"{path} is damaged: '{name}' is missing, or does not fit its axes")
+    job_text = hdf5.text(file["job"][()])
+    schemes = tuple(hdf5.values_of(file["scheme"]).tolist())
+    return Result(
+        path=path,
+        job_text=job_text,
+        job=_parse_job(job_text),
+        shard=(int(file["shard_index"][()]), int(file["shard_count"][()])),
+        fields=fields,
+        stored_schemes=schemes,
+        schemes=schemes,
+        points=np.arange(shape[0]),
+        values={
+            name: hdf5.values_of(file[name])
+            for name, field in fields.items()
+            if field.dims == ("point",) and not field.is_scale
+        },
+        location=path.absolute(),
+    )
+
+
+def _parse_job(text: str) -> dict[str, str]:
+    """A stored job has only section headings and `key = value` lines, with no comments."""
+    lines = (line.partition("=") for line in text.split("\n"))
+    return {key.strip(): value.strip() for key, equals, value in lines if equals}

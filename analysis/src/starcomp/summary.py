@@ -1,0 +1,110 @@
+"""Statistics of each point and scheme, in memory that does not grow with the sweep."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from starcomp import stats
+from starcomp.errors import InputError
+from starcomp.result import Result, Status, StrPath
+from starcomp.selection import Where, select
+
+MEANINGS = {
+    "n": "solves in the statistics: those that converged or hit max_iterations",
+    "mean": "mean of {quantity}",
+    "half_width": "half-width of the mean's 95% interval (Student's t)",
+    "median": "median of {quantity}",
+    "iterations": "mean iterations of a solve",
+    "seconds": "mean seconds of a solve",
+    "capped": "solves among the n that hit max_iterations",
+    "failed": "solves left out for a numerical failure",
+    "not_run": "solves not run: unfinished, in another shard, or not needed for a precision target",
+    "difference": "mean of {quantity} less the baseline's on the same draw",
+    "difference_half_width": "half-width of the difference's 95% interval (Student's t)",
+    "pairs": "draws that both this scheme and the baseline solved",
+    "outage": "share of the n solves with {quantity} above the threshold",
+    "outage_low": "lower end of the outage's 95% interval (Clopper-Pearson)",
+    "outage_high": "upper end of the outage's 95% interval (Clopper-Pearson)",
+}
+
+
+def summarize(
+    path: StrPath,
+    *,
+    where: Where | None = None,
+    quantity: str = "mse",
+    baseline: str | None = None,
+    outage: float | None = None,
+) -> xr.Dataset:
+    """Statistics over (point, scheme), with the job's keys as coordinates along `point`.
+
+    Differences are paired with the scheme `baseline`, by default the first. `outage` adds the
+    probability that the quantity is above that threshold.
+    """
+    return summary_of(select(path, where), quantity, baseline, outage)
+
+
+def summary_of(
+    result: Result, quantity: str = "mse", baseline: str | None = None, outage: float | None = None
+) -> xr.Dataset:
+    """`summarize` for a selection that is already made."""
+    result.check_quantity(quantity)
+    baseline = result.schemes[0] if baseline is None else baseline
+    if baseline not in result.schemes:
+        known = ", ".join(result.schemes)
+        raise InputError(f"the baseline '{baseline}' is not among the schemes; use one of {known}")
+    if outage is not None and not math.isfinite(outage):
+        raise InputError(f"the outage threshold is {outage}; give a finite number")
+
+    blocks = [_statistics(block, quantity, baseline, outage) for block in result.blocks()]
+    variables = {
+        name: xr.Variable(
+            ("point", "scheme"),
+            np.concatenate([block[name] for block in blocks]),
+            {"long_name": meaning.format(quantity=quantity)},
+        )
+        for name, meaning in MEANINGS.items()
+        if name in blocks[0]
+    }
+    keys = {
+        key: xr.Variable("point", result.values[key], result.fields[key].attrs)
+        for key in result.keys
+    }
+    return xr.Dataset(
+        variables,
+        {**keys, "point": result.points, "scheme": list(result.schemes)},
+        {"quantity": quantity, "baseline": baseline}
+        | ({} if outage is None else {"threshold": outage}),
+    )
+
+
+def keys_of(summary: xr.Dataset) -> list[str]:
+    return [str(name) for name in summary.coords if name not in summary.dims]
+
+
+def _statistics(
+    block: Result, quantity: str, baseline: str, outage: float | None
+) -> dict[str, NDArray[Any]]:
+    status = block.read("status")
+    found: dict[str, NDArray[Any]] = {
+        "iterations": stats.mean(block.samples("iterations", status)),
+        "seconds": stats.mean(block.samples("seconds", status)),
+        "capped": (status == Status.CAPPED).sum(axis=-1),
+        "failed": (status == Status.FAILED).sum(axis=-1),
+        "not_run": (status == Status.NOT_RUN).sum(axis=-1),
+    }
+    samples = block.samples(quantity, status)
+    found["mean"], found["half_width"], found["n"] = stats.mean_interval(samples)
+    found["median"] = stats.median(samples)
+    reference = samples[:, block.schemes.index(baseline), None]
+    found["difference"], found["difference_half_width"], found["pairs"] = stats.paired_difference(
+        samples, reference
+    )
+    if outage is not None:
+        found["outage"], found["outage_low"], found["outage_high"] = stats.exceedance(
+            samples, outage
+        )
+    return found

@@ -1,0 +1,34 @@
+"""Values as people read them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+LONGEST_LISTING = 12
+
+
+def show(value: object) -> str:
+    """A key's value as a job would give it."""
+    return f"{value:.12g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def listing(values: Iterable[object]) -> str:
+    words = [show(value) for value in values]
+    if len(words) > LONGEST_LISTING:
+        words[LONGEST_LISTING - 2 : -1] = ["..."]
+    return ", ".join(words)
+
+
+def rounded(value: float, digits: int) -> str:
+    """To significant digits, or a dash for NaN."""
+    return "-" if np.isnan(value) else f"{value:#.{digits}g}".replace(".e", "e").rstrip(".")
+
+
+def aligned(columns: Sequence[tuple[str, Sequence[str]]]) -> str:
+    """A plain table from (heading, cells) columns."""
+    padded = []
+    for heading, cells in columns:
+        width = max(map(len, [heading, *cells]))
+        justify = str.ljust if heading == "scheme" else str.rjust
+        padded.append([justify(cell, width) for cell in [heading, *cells]])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
