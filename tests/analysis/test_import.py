@@ -369,9 +369,9 @@ def test_one_side_without_a_direct_link(convert, options, blocked):
         (f"{LINKS} --reflecting 8", "use 0 to 7"),
         ("--surface-fc G --device-surface g --direct-r hr --no-direct-t --reflecting 3", "give 2"),
         (f"{LINKS} --divided-by-noise shared", "needs --noise-dbm"),
-        (f"{LINKS} -o in.mat --overwrite", "is the file being imported"),
+        (f"{LINKS} -o in.mat --overwrite", "is the input itself"),
         (f"{LINKS} -o . --overwrite", "not a regular file"),
-        (f"{LINKS} -o missing/out.h5", "cannot write missing/out.h5"),
+        (f"{LINKS} -o missing/out.h5", "no folder missing"),
     ],
 )
 def test_wrong_options(refusal, options, expected):

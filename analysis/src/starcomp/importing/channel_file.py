@@ -1,9 +1,7 @@
 """Writes the channel file, a block of draws at a time."""
 
 import math
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,9 +28,9 @@ class Conversion:
 
 
 def write_channels(path: Path, conversion: Conversion) -> dict[Link, float]:
-    """Write `path` whole or not at all. Return the mean power gain per entry of each link."""
+    """Write `path`, and return the mean power gain per entry of each link."""
     gains = {}
-    with _draft_of(path) as draft, h5py.File(draft, "w") as file:
+    with h5py.File(path, "w") as file:
         for link in LINKS:
             if readings := [r for r in conversion.layout.readings if r.part.link is link]:
                 gains[link] = _write_link(file, link, readings, conversion)
@@ -41,18 +39,6 @@ def write_channels(path: Path, conversion: Conversion) -> dict[Link, float]:
         if conversion.noise_dbm is not None:
             file["noise_dbm"] = conversion.noise_dbm
     return gains
-
-
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    try:
-        folder = tempfile.TemporaryDirectory(prefix=".starcomp-import-", dir=path.parent)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
-    with folder:
-        draft = Path(folder.name, path.name)
-        yield draft
-        draft.replace(path)
 
 
 def _write_link(

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import argparse
 import sys
-from pathlib import Path
 
 from starcomp.errors import InputError
 from starcomp.importing import report
 from starcomp.importing.channel_file import write_channels
 from starcomp.importing.formats import open_source
 from starcomp.importing.options import add_options, names_a_link, plan_conversion
+from starcomp.output import new_file
 
 
 def register(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -37,21 +37,10 @@ def _import(arguments: argparse.Namespace) -> int:
             )
             return 0
         conversion = plan_conversion(arguments, source)
-        output = _checked_output(arguments.output, arguments.file, arguments.overwrite)
-        gains = write_channels(output, conversion)
-    print(report.account(output, conversion, gains), file=sys.stderr)
-    print(report.job_text(output, conversion))
+        if arguments.output is None:
+            raise InputError("add -o OUT.h5, the channel file to write")
+        with new_file(arguments.output, arguments.overwrite, arguments.file) as draft:
+            gains = write_channels(draft, conversion)
+    print(report.account(arguments.output, conversion, gains), file=sys.stderr)
+    print(report.job_text(arguments.output, conversion))
     return 0
-
-
-def _checked_output(output: Path | None, source: Path, overwrite: bool) -> Path:
-    if output is None:
-        raise InputError("add -o OUT.h5, the channel file to write")
-    if output.exists():
-        if not output.is_file():
-            raise InputError(f"{output} is not a regular file; give -o a file's name")
-        if output.samefile(source):
-            raise InputError(f"{output} is the file being imported; give -o another name")
-        if not overwrite:
-            raise InputError(f"{output} exists; add --overwrite, or give -o another name")
-    return output
