@@ -7,11 +7,12 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from starcomp.commands import summary
+from starcomp.commands import export, plot, summary
 from starcomp.errors import InputError
+from starcomp.importing import command as importing
 
 PROGRAM = "starcomp-analyze"
-COMMANDS = (summary,)
+COMMANDS = (summary, plot, export, importing)
 
 
 def build_parser() -> ArgumentParser:

@@ -6,6 +6,9 @@ import numpy as np
 
 LONGEST_LISTING = 12
 
+# The paper's names for keys, for LaTeX and Matplotlib alike.
+SYMBOLS = {"K": "$K$", "Kr": "$K_r$", "M": "$M$", "N": "$N$", "snr_db": "SNR"}
+
 
 def show(value: object) -> str:
     """A key's value as a job would give it."""

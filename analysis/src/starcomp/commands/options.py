@@ -2,6 +2,8 @@
 
 import sys
 from argparse import ArgumentParser, Namespace, _SubParsersAction
+from collections.abc import Callable
+from inspect import signature
 from pathlib import Path
 from typing import TypeAlias
 
@@ -38,6 +40,12 @@ def add_comparison(parser: ArgumentParser) -> None:
     )
 
 
+def add_axis(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--x", metavar="KEY", help="along the curves (default: the key with the most values)"
+    )
+
+
 def add_output(parser: ArgumentParser, meaning: str) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=meaning)
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
@@ -56,14 +64,17 @@ def where_of(options: Namespace) -> Where:
     return where
 
 
-def given(options: Namespace, *names: str) -> dict[str, object]:
-    """Those of the named options that the command line sets."""
-    return {name: value for name in names if (value := getattr(options, name)) not in (None, [])}
-
-
-def refuse_unused(options: Namespace, subject: str, *names: str) -> None:
-    for name in given(options, *names):
-        raise InputError(f"--{name} does not apply to {subject}; leave it out")
+def keywords(
+    options: Namespace, function: Callable[..., object], subject: str, *names: str
+) -> dict[str, object]:
+    """The selection and the named options that were given, refusing any that `function` lacks."""
+    given = {name: getattr(options, name) for name in names} | {"where": where_of(options) or None}
+    given = {name: value for name, value in given.items() if value is not None}
+    for name in given:
+        if name not in signature(function).parameters:
+            flag = "--schemes" if name == "where" and not options.where else f"--{name}"
+            raise InputError(f"{flag} does not apply to {subject}; leave it out")
+    return given
 
 
 def report_progress(options: Namespace) -> None:

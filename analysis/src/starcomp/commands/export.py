@@ -1,0 +1,57 @@
+"""`starcomp-analyze export`."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from starcomp import export
+from starcomp.commands import options as shared
+from starcomp.errors import InputError
+
+WRITERS: dict[str, Callable[..., None]] = {
+    "csv": export.write_csv,
+    "solves": export.write_solves,
+    "mat": export.write_mat,
+    "latex": export.write_latex,
+    "pgfplots": export.write_pgfplots,
+    "dataset": export.write_dataset,
+}
+SUFFIXES = {".csv": "csv", ".mat": "mat", ".tex": "latex", ".dat": "pgfplots"}
+
+
+def register(subparsers: shared.Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "export",
+        help="write CSV, .mat, a LaTeX table, pgfplots data or a dataset folder",
+        description="Write a result for another tool, or for a data repository.",
+    )
+    shared.add_output(parser, "a file, or a dataset's folder")
+    parser.add_argument(
+        "--format",
+        choices=WRITERS,
+        help="by default from OUT's suffix: .csv, .mat, .tex (latex) or .dat (pgfplots); "
+        "solves is a CSV with a row for each solve",
+    )
+    shared.add_selection(parser)
+    shared.add_comparison(parser)
+    shared.add_axis(parser)
+    parser.add_argument(
+        "--channels", type=Path, metavar="FILE", help="for a dataset: the job's channels, if moved"
+    )
+    parser.set_defaults(handler=run)
+
+
+def run(options: Namespace) -> int:
+    name = options.format or SUFFIXES.get(options.output.suffix.lower())
+    if name is None:
+        raise InputError(
+            f"{options.output}: end the name in one of {', '.join(SUFFIXES)}, or give --format, "
+            "such as --format dataset for a folder"
+        )
+    write = WRITERS[name]
+    keywords = shared.keywords(
+        options, write, f"the {name} format", "x", "quantity", "baseline", "outage", "channels"
+    )
+    write(options.result, options.output, overwrite=options.overwrite, **keywords)
+    shared.report_progress(options)
+    return 0

@@ -1,0 +1,86 @@
+"""A folder that is ready for a data repository."""
+
+import hashlib
+import shlex
+import shutil
+from pathlib import Path
+
+from starcomp.errors import InputError
+from starcomp.export.compression import compress
+from starcomp.export.readme import readme
+from starcomp.export.tables import write_csv
+from starcomp.output import new_folder
+from starcomp.result import Result, StrPath, read_result
+
+FILES = {
+    "result.h5": "every solve and every saved array, as compressed HDF5",
+    "summary.csv": "statistics of each point and scheme",
+    "job.ini": "the job, with every default filled in",
+    "channels.h5": "the channels that the job ran on",
+    "regenerate.sh": "the command below; it passes its arguments on",
+    "README.md": "this description",
+    "SHA256SUMS": "checksums of the other files, for sha256sum -c SHA256SUMS",
+}
+SCRIPT = '#!/bin/sh\ncd -- "$(dirname -- "$0")" || exit\nexec {} "$@"\n'
+
+
+def write_dataset(
+    path: StrPath, out: StrPath, *, channels: StrPath | None = None, overwrite: bool = False
+) -> None:
+    """Writes the whole result, its job, a description, checksums and the regenerating command.
+
+    A job that ran on a user's channels gets a copy of them, from `channels` if they have moved.
+    """
+    result = read_result(path)
+    channel_file = _channel_file(result, channels)
+    files = {name: text for name, text in FILES.items() if channel_file or name != "channels.h5"}
+    command = _command(result)
+    with new_folder(out, overwrite, path, FILES) as folder:
+        compress(result, folder / "result.h5")
+        # The rest describes the copy, since a run may still be adding to the original.
+        copy = read_result(folder / "result.h5")
+        write_csv(copy.path, folder / "summary.csv")
+        if channel_file:
+            shutil.copyfile(channel_file, folder / "channels.h5")
+        texts = {
+            "job.ini": copy.job_text,
+            "regenerate.sh": SCRIPT.format(command),
+            "README.md": readme(copy, files, command),
+        }
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        sums = [f"{_sha256(file)}  {file.name}\n" for file in sorted(folder.iterdir())]
+        (folder / "SHA256SUMS").write_text("".join(sums), encoding="utf-8")
+
+
+def _channel_file(result: Result, given: StrPath | None) -> Path | None:
+    if result.channel_file is None:
+        if given is not None:
+            raise InputError(f"{result.path} ran on the model's channels; leave out --channels")
+        return None
+    found = Path(result.channel_file if given is None else given)
+    if not found.is_file():
+        raise InputError(
+            f"{result.path} ran on a file of channels, and {found} is not there; give its place "
+            "with --channels"
+        )
+    return found
+
+
+def _command(result: Result) -> str:
+    """It names only the dataset's own files, so it holds wherever the folder goes."""
+    words = ["starcomp", "run", "job.ini", "-o", "regenerated.h5"]
+    if result.channel_file is not None:
+        words += ["--set", "channels=channels.h5"]
+    index, count = result.shard
+    if count > 1:
+        words += ["--shard", f"{index}/{count}"]
+    return shlex.join(words)
+
+
+def _sha256(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()

@@ -1,0 +1,55 @@
+"""A MAT-file for MATLAB and Octave."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.io import savemat
+
+from starcomp.errors import InputError
+from starcomp.output import new_file
+from starcomp.progress import progress_of
+from starcomp.result import StrPath
+from starcomp.selection import Where, select
+from starcomp.summary import summary_of
+
+MOST_SOLVES = 2**31 // 8 - 64  # a variable of version 5 has under 2 GB
+HEADER = b"MATLAB 5.0 MAT-file, written by starcomp".ljust(116)  # SciPy's has the date
+
+
+def write_mat(
+    path: StrPath,
+    out: StrPath,
+    *,
+    where: Where | None = None,
+    quantity: str = "mse",
+    baseline: str | None = None,
+    outage: float | None = None,
+    overwrite: bool = False,
+) -> None:
+    """The keys by point, each quantity as (point, scheme, realization), and a struct `summary`."""
+    with new_file(out, overwrite, path) as draft:
+        result = select(path, where)
+        if (solves := progress_of(result).total) > MOST_SOLVES:
+            raise InputError(f"{solves:,} solves do not fit a MAT-file; keep fewer with --where")
+        summary = summary_of(result, quantity, baseline, outage)
+        status = result.read("status")
+        header = {
+            **{name: _native(values) for name, values in result.values.items()},
+            "scheme": _native([result.schemes]),
+            "job": result.job_text,
+            "summary": {name: _native(summary[name]) for name in summary.data_vars} | summary.attrs,
+            "status": status,
+        }
+        with draft.open("wb") as file:
+            savemat(file, header, do_compression=True, oned_as="column")
+            for name in result.quantities:  # one in memory at a time; SciPy appends
+                savemat(file, {name: result.samples(name, status)}, do_compression=True)
+            file.seek(0)
+            file.write(HEADER)
+
+
+def _native(values: ArrayLike) -> NDArray[Any]:
+    """Names become cells, and numbers doubles: MATLAB rounds whatever an integer touches."""
+    array = np.asarray(values)
+    return array.astype(object if array.dtype.kind == "U" else float)

@@ -1,0 +1,115 @@
+"""The description that goes with a dataset."""
+
+from collections.abc import Iterable, Mapping
+
+from starcomp import hdf5
+from starcomp.export.escaping import for_markdown
+from starcomp.progress import progress_of
+from starcomp.result import Result
+from starcomp.summary import MEANINGS
+
+PROVENANCE = ("version", "commit", "libraries", "kernels")
+AXES = {
+    "point": "index of a combination of the swept keys",
+    "scheme": "name of the scheme",
+    "realization": "index of the channel draw",
+    "run": "row of the history",
+    "antenna": "index of an antenna of the fusion centre (FC)",
+    "element": "index of an element of the surface",
+    "device": "index of a device; the first Kr are on the reflecting side",
+    "iteration": "number of the iteration, from 1",
+}
+
+TEMPLATE = """\
+# Simulation results: over-the-air computation with a STAR-RIS
+
+Monte Carlo results of starcomp, for the system of Zhai, Han, Cai, Liu and Hanzo, IEEE Transactions
+on Communications, 2023, doi:10.1109/TCOMM.2023.3235915.
+
+- Points: {points}. Draws at each: up to {draws}. Schemes: {schemes}.
+- {progress}.
+
+{files}
+
+## Regenerating
+
+With the starcomp of the provenance below, in this folder:
+
+    {command}
+
+It runs the job to its end. On the same build and CPU type the values are equal to the bit, except
+for `seconds`, `checksum` and `history`.
+
+## Fields of the HDF5 file
+
+It opens in h5py, xarray, MATLAB and Octave. Axes are in C order; MATLAB and Octave reverse them.
+`status` decides what counts: only solves with status 1 or 2 have values. A dash under units means
+a pure number or text.
+
+{fields}
+{saved}
+## Columns of the summary
+
+First come the point's keys, as above, and the scheme. An empty cell has no value.
+
+{columns}
+
+## Provenance
+
+{provenance}
+"""
+
+SAVED = """
+Each group `point_<i>` has these arrays for point i. A complex one is the pair `NAME_re`, `NAME_im`.
+
+{}
+"""
+
+
+def readme(result: Result, files: Mapping[str, str], command: str) -> str:
+    with result.open() as file:
+        saved = hdf5.fields_of(file.get("point_0", {}))
+        provenance = [(name, hdf5.text(file[name][()])) for name in PROVENANCE]
+        provenance += [("history", row) for row in hdf5.values_of(file["history"]) if row]
+    columns = {name: text.format(quantity="mse") for name, text in MEANINGS.items()}
+    columns = {name: text for name, text in columns.items() if not name.startswith("outage")}
+    columns |= {"quantity": "the field that is summarised", "baseline": "of the difference"}
+    return TEMPLATE.format(
+        points=f"{len(result.points):,}",
+        draws=f"{result.realizations:,}",
+        schemes=for_markdown(", ".join(result.schemes)),
+        progress=progress_of(result),
+        files=_table(["file", "contents"], files.items()),
+        command=command,
+        fields=_field_table(result.fields),
+        saved=SAVED.format(_field_table(saved)) if saved else "",
+        columns=_table(["column", "meaning"], columns.items()),
+        provenance=_table(["field", "value"], provenance),
+    )
+
+
+def _field_table(fields: Mapping[str, hdf5.Field]) -> str:
+    rows = [
+        (
+            name,
+            ", ".join(field.dims) or "scalar",
+            "text" if field.dtype.kind == "S" else field.dtype.name,
+            field.units or "-",
+            _meaning(name, field),
+        )
+        for name, field in fields.items()
+    ]
+    return _table(["field", "axes", "type", "units", "meaning"], rows)
+
+
+def _meaning(name: str, field: hdf5.Field) -> str:
+    meaning = field.long_name or AXES.get(name, "index along this axis")
+    parts = {"_re": "; real part", "_im": "; imaginary part"}
+    # Some descriptions continue the name, as in "radius of the two circles".
+    lead = f"{name} " if meaning.startswith(("of ", "that ", "between ")) else ""
+    return lead + meaning + parts.get(name[-3:], "")
+
+
+def _table(heading: list[str], rows: Iterable[tuple[str, ...]]) -> str:
+    cells = [[f"`{name}`", *map(for_markdown, rest)] for name, *rest in rows]
+    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["---"] * len(heading), *cells])

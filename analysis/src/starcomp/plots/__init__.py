@@ -1,0 +1,23 @@
+"""Figures of a result, at the width of an IEEE column and readable in greyscale.
+
+For a figure of your own in the same style, draw on `new_figure()` inside `with style():`.
+"""
+
+from starcomp.plots.cdf import cdf_figure
+from starcomp.plots.convergence import convergence_figure
+from starcomp.plots.figure import add_legend, new_figure, save_figure, style
+from starcomp.plots.geometry import geometry_figure
+from starcomp.plots.looks import scheme_looks
+from starcomp.plots.mse import mse_figure
+
+__all__ = [
+    "add_legend",
+    "cdf_figure",
+    "convergence_figure",
+    "geometry_figure",
+    "mse_figure",
+    "new_figure",
+    "save_figure",
+    "scheme_looks",
+    "style",
+]

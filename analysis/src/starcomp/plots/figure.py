@@ -1,0 +1,107 @@
+"""The page: a figure's size, fonts and legend, and its file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from starcomp.errors import InputError
+from starcomp.output import new_file
+from starcomp.result import StrPath
+
+COLUMN_WIDTH = 3.5  # inches
+MOST_LEGEND_COLUMNS = 4
+
+STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",  # like Times, and shipped with Matplotlib
+    "mathtext.fontset": "stix",
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlepad": 3,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "0.88",
+    "grid.linewidth": 0.4,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "lines.linewidth": 0.9,
+    "lines.markersize": 4.5,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "legend.handlelength": 3.4,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.0,
+    "legend.labelspacing": 0.25,
+    "legend.borderpad": 0.1,
+    "legend.borderaxespad": 0.2,
+    "savefig.dpi": 600,
+    "pdf.fonttype": 42,  # TrueType: IEEE's checker refuses Type 3
+    "svg.fonttype": "path",
+    "svg.hashsalt": "starcomp",  # the same ids in every run
+}
+
+# By suffix, the metadata that leaves the date out.
+FORMATS: dict[str, dict[str, None]] = {
+    ".pdf": {"CreationDate": None},
+    ".svg": {"Date": None},
+    ".png": {},
+}
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """The package's Matplotlib settings, whatever the user's are. Also a decorator."""
+    with matplotlib.style.context(STYLE, after_reset=True):
+        yield
+
+
+@style()
+def new_figure(height: float = 2.6) -> Figure:
+    """An empty figure, one column wide and `height` inches high."""
+    figure = Figure(figsize=(COLUMN_WIDTH, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+@style()
+def add_legend(figure: Figure) -> None:
+    """Puts one legend for all axes above them, where it covers nothing, and makes room for it."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if not entries:
+        return
+    for rows in range(ceil(len(entries) / MOST_LEGEND_COLUMNS), len(entries) + 1):
+        columns = ceil(len(entries) / rows)
+        legend = figure.legend(
+            list(entries.values()), list(entries), loc="outside upper center", ncols=columns
+        )
+        width, height = legend.get_window_extent().size / figure.dpi
+        if columns == 1 or width < figure.get_figwidth() - 0.05:
+            break
+        legend.remove()
+    figure.set_figheight(figure.get_figheight() + height)
+
+
+def check_format(path: StrPath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(f"{path}: a figure's name must end in one of {', '.join(FORMATS)}")
+    return suffix
+
+
+@style()
+def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> None:
+    """Writes PDF, SVG or PNG by the suffix, with fonts embedded and no date."""
+    suffix = check_format(path)
+    with new_file(path, overwrite) as draft:
+        figure.savefig(draft, format=suffix[1:], metadata=dict(FORMATS[suffix]))

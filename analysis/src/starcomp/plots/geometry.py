@@ -1,0 +1,60 @@
+"""The model's layout, seen from above."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from starcomp.curves import split
+from starcomp.errors import InputError
+from starcomp.grid import swept_keys
+from starcomp.plots.figure import add_legend, style
+from starcomp.plots.looks import LOOKS
+from starcomp.plots.panels import label_axes, panel_figure
+from starcomp.result import Result, StrPath
+from starcomp.selection import Where, column, select
+from starcomp.text import show
+
+PLACES = ("fc", "surface", "center_r", "center_t")
+KEYS = ["radius", *(f"{place}_{axis}" for place in PLACES for axis in "xyz")]
+
+
+@style()
+def geometry_figure(path: StrPath, *, where: Where | None = None) -> Figure:
+    """The fusion centre, the surface and the devices' two circles; a panel for each layout."""
+    result = select(path, where)
+    if result.channel_file is not None:
+        raise InputError(
+            f"{path} ran on the channels in {result.channel_file}, so the model's geometry does "
+            "not apply; draw another kind of figure"
+        )
+    groups = split(result, [key for key in swept_keys(result) if key in KEYS])
+    figure = panel_figure(result, groups, height=1.7)
+    for group, axes in zip(groups, figure.axes, strict=True):
+        _draw(axes, group.result, result)
+    figure.axes[0].margins(0.06, 0.25)
+    label_axes(figure, "$y$ (m)", "$x$ (m)")
+    add_legend(figure)
+    return figure
+
+
+def _draw(axes: Axes, layout: Result, whole: Result) -> None:
+    """With y to the right, since the default layout is long that way."""
+    at = {key: float(column(layout, key)[0]) for key in KEYS}
+
+    def label(name: str, place: str) -> str:
+        heights = np.unique(column(whole, f"{place}_z"))
+        return f"{name}, $z$ = {show(heights[0])} m" if len(heights) == 1 else name
+
+    fc, surface = (at["fc_y"], at["fc_x"]), (at["surface_y"], at["surface_x"])
+    axes.plot(*zip(fc, surface, strict=True), color="0.6", linewidth=0.5)
+    axes.plot(*fc, "k^", markersize=6, label=label("Fusion centre", "fc"))
+    axes.plot(*surface, "ks", markersize=4, zorder=3, label=label("Surface", "surface"))
+    angles = np.linspace(0, 2 * np.pi, 97)
+    sides = {"center_r": "Reflecting side", "center_t": "Transmitting side"}
+    for (place, name), look in zip(sides.items(), LOOKS, strict=False):
+        axes.plot(
+            at[f"{place}_y"] + at["radius"] * np.sin(angles),
+            at[f"{place}_x"] + at["radius"] * np.cos(angles),
+            **{**look, "markersize": 3, "markevery": (6, 12), "label": label(name, place)},
+        )
+    axes.set_aspect("equal")

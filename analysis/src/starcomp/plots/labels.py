@@ -1,0 +1,39 @@
+"""The words on a figure."""
+
+import re
+import textwrap
+
+from starcomp.result import Result
+from starcomp.selection import Value
+from starcomp.text import SYMBOLS, show
+
+SHORT_NAMES = {"mse": "MSE", "snr_db": "SNR"}
+
+
+def literal(text: str) -> str:
+    """Keeps Matplotlib from reading text as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def scheme_label(name: str) -> str:
+    return literal(name.upper()) if re.fullmatch(r"(ao|qn)-\w+|cris", name) else literal(name)
+
+
+def axis_label(result: Result, name: str, width: int = 60) -> str:
+    """From the dataset's `long_name` and `units`, in lines of at most `width` characters."""
+    field = result.fields[name]
+    units = f" ({literal(field.units)})" if field.units else ""
+    if name in SHORT_NAMES:
+        return SHORT_NAMES[name] + units
+    if name in SYMBOLS:
+        meaning = literal(re.split("[:;]", field.long_name)[0])
+        return f"{meaning[:1].upper()}{meaning[1:]}, {SYMBOLS[name]}{units}"
+    return "\n".join([literal(name) + units, *textwrap.wrap(literal(field.long_name), width)])
+
+
+def settings(result: Result, values: dict[str, Value]) -> list[str]:
+    """Such as `SNR = 5 dB`, for each key."""
+    return [
+        f"{SYMBOLS.get(key, key)} = {literal(f'{show(value)} {result.fields[key].units}')}".strip()
+        for key, value in values.items()
+    ]
