@@ -1,0 +1,36 @@
+# The paper's figures and statements; docs/paper.md has the results.
+
+REALIZATIONS ?= 1000
+# For the other readings and the theory: 30, or REALIZATIONS if that is fewer.
+SIDE_REALIZATIONS ?= $(shell echo $$(($(REALIZATIONS) < 30 ? $(REALIZATIONS) : 30)))
+READINGS ?= snr_offset_db=0 snr_offset_db=70 radius=3 rho=0 rho=0.9 start=ones
+
+PAPER := $(BUILD)/paper
+PAPER_JOBS := convergence snr Kr K M N
+ANALYZE_PAPER = $(VENV)/bin/starcomp-analyze paper $(PAPER) --overwrite
+
+# Arguments: job, folder, realizations, options. The empty line makes each run a command of its
+# own, so that make stops at the first one that fails or is interrupted.
+define paper_run
+$(MPIRUN) $(BUILD)/starcomp run jobs/paper/$(1).ini -o $(2)/$(1).h5 --set realizations=$(3) $(4) >/dev/null
+
+endef
+paper_figure = $(call paper_run,$(1),$(PAPER),$(REALIZATIONS))
+paper_reading = $(call paper_run,$(1),$(PAPER)/readings/$(2),$(SIDE_REALIZATIONS),--set $(2))
+
+.PHONY: paper run-paper paper-docs
+
+paper: ## run or resume the paper's jobs, draw them, and test its statements
+	@scripts/setup.sh build python
+	+@$(AGAIN) run-paper
+
+run-paper: $(BUILD)/starcomp $(VENV)/analysis
+	@mkdir -p $(PAPER) $(READINGS:%=$(PAPER)/readings/%)
+	$(foreach job,$(PAPER_JOBS),$(call paper_figure,$(job)))
+	$(call paper_run,theory,$(PAPER),$(SIDE_REALIZATIONS))
+	$(foreach key,$(READINGS),$(foreach job,$(PAPER_JOBS),$(call paper_reading,$(job),$(key))))
+	$(ANALYZE_PAPER) --figures $(PAPER)/figures
+
+paper-docs: $(VENV)/analysis ## put the results of `make paper` into docs/
+	@mkdir -p docs/figures
+	$(ANALYZE_PAPER) --figures docs/figures/paper --formats png --page docs/paper.md
