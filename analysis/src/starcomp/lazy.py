@@ -14,6 +14,13 @@ from starcomp.hdf5 import Field
 Slices = tuple[slice, ...]  # one for each axis, with positive steps
 Reader = Callable[[Slices], NDArray[Any]]
 
+# As `xarray.open_dataset` has them: indexing is deferred, values can be set, and reads are kept.
+WRAPPERS: list[Callable[[Any], Any]] = [
+    indexing.LazilyIndexedArray,
+    indexing.CopyOnWriteArray,
+    indexing.MemoryCachedArray,
+]
+
 
 class _LazyArray(BackendArray):
     def __init__(self, shape: tuple[int, ...], dtype: DTypeLike, read: Reader) -> None:
@@ -33,6 +40,7 @@ class _LazyArray(BackendArray):
 
 
 def lazy_variable(field: Field, read: Reader) -> xr.Variable:
-    array = indexing.LazilyIndexedArray(_LazyArray(field.shape, field.dtype, read))
-    cached = indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))
-    return xr.Variable(field.dims, cached, field.attrs)
+    array: Any = _LazyArray(field.shape, field.dtype, read)
+    for wrap in WRAPPERS:
+        array = wrap(array)
+    return xr.Variable(field.dims, array, field.attrs)

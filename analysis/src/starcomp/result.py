@@ -35,7 +35,7 @@ class Status(IntEnum):
 
 
 def succeeded(status: NDArray[np.int8]) -> NDArray[np.bool_]:
-    return np.logical_or(status == Status.CONVERGED, status == Status.CAPPED)
+    return np.asarray((status == Status.CONVERGED) | (status == Status.CAPPED))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +75,7 @@ class Result:
     @property
     def channel_file(self) -> str | None:
         """The user's channels, if the job ran on them in place of the model's."""
-        name = self.job.get("channels", "none")
-        return None if name in ("", "none", "model") else name
+        return self.job.get("channels") or None
 
     def check_quantity(self, name: str) -> None:
         if name not in self.quantities:
@@ -171,4 +170,8 @@ def _read_header(path: Path, file: h5py.File) -> Result:
 def _parse_job(text: str) -> dict[str, str]:
     """A stored job has only section headings and `key = value` lines, with no comments."""
     lines = (line.partition("=") for line in text.split("\n"))
-    return {key.strip(): value.strip() for key, equals, value in lines if equals}
+    return {key.strip(): _unquote(value.strip()) for key, equals, value in lines if equals}
+
+
+def _unquote(value: str) -> str:
+    return value[1:-1] if value.startswith(("'", '"')) else value

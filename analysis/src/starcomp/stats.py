@@ -16,8 +16,9 @@ def count(samples: Floats) -> Counts:
 
 
 def mean(samples: Floats) -> Floats:
+    total: Floats = np.sum(samples, axis=-1, where=~np.isnan(samples))
     with np.errstate(invalid="ignore"):
-        return np.divide(np.sum(samples, axis=-1, where=~np.isnan(samples)), count(samples))
+        return total / count(samples)
 
 
 def half_width(scatter: Floats, n: Counts | int) -> Floats:

@@ -1,5 +1,6 @@
 """A MAT-file for MATLAB and Octave."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -42,11 +43,15 @@ def write_mat(
             "status": status,
         }
         with draft.open("wb") as file:
-            savemat(file, header, do_compression=True, oned_as="column")
-            for name in result.quantities:  # one in memory at a time; SciPy appends
-                savemat(file, {name: result.samples(name, status)}, do_compression=True)
+            _append(file, header)
+            for name in result.quantities:  # one in memory at a time
+                _append(file, {name: result.samples(name, status)})
             file.seek(0)
             file.write(HEADER)
+
+
+def _append(file: Any, variables: Mapping[str, object]) -> None:
+    savemat(file, variables, do_compression=True, oned_as="column")
 
 
 def _native(values: ArrayLike) -> NDArray[Any]:

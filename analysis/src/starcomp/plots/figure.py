@@ -85,7 +85,7 @@ def add_legend(figure: Figure) -> None:
         legend = figure.legend(
             list(entries.values()), list(entries), loc="outside upper center", ncols=columns
         )
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = (pixels / figure.dpi for pixels in legend.get_window_extent().size)
         if columns == 1 or width < figure.get_figwidth() - 0.05:
             break
         legend.remove()

@@ -3,17 +3,19 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from starcomp.curves import split
 from starcomp.errors import InputError
 from starcomp.grid import swept_keys
-from starcomp.plots.figure import add_legend, style
+from starcomp.plots.figure import COLUMN_WIDTH, add_legend, style
 from starcomp.plots.looks import LOOKS
 from starcomp.plots.panels import label_axes, panel_figure
 from starcomp.result import Result, StrPath
 from starcomp.selection import Where, column, select
 from starcomp.text import show
 
+LABEL_ROOM = 0.45  # inches, for an axis's numbers and label
 PLACES = ("fc", "surface", "center_r", "center_t")
 KEYS = ["radius", *(f"{place}_{axis}" for place in PLACES for axis in "xyz")]
 
@@ -28,13 +30,26 @@ def geometry_figure(path: StrPath, *, where: Where | None = None) -> Figure:
             "not apply; draw another kind of figure"
         )
     groups = split(result, [key for key in swept_keys(result) if key in KEYS])
-    figure = panel_figure(result, groups, height=1.7)
+    figure = panel_figure(result, groups)
     for group, axes in zip(groups, figure.axes, strict=True):
         _draw(axes, group.result, result)
-    figure.axes[0].margins(0.06, 0.25)
+    _fit_height(figure)
     label_axes(figure, "$y$ (m)", "$x$ (m)")
     add_legend(figure)
     return figure
+
+
+def _fit_height(figure: Figure) -> None:
+    """A metre is as long on both axes, so the layout's proportions set the figure's."""
+    first = figure.axes[0]
+    spec = first.get_subplotspec()
+    rows, columns = spec.get_geometry()[:2] if spec else (1, 1)
+    extents = Bbox.union([axes.dataLim for axes in figure.axes])
+    scene = extents.padded(0.06 * max(extents.size))
+    first.set(xlim=scene.intervalx, ylim=scene.intervaly)
+    panel = (COLUMN_WIDTH - LABEL_ROOM) / columns * min(scene.height / scene.width, 1)
+    title = 0.2 * len(first.get_title().splitlines())
+    figure.set_figheight(LABEL_ROOM + rows * (panel + title))
 
 
 def _draw(axes: Axes, layout: Result, whole: Result) -> None:
