@@ -145,6 +145,15 @@ def test_a_pdf_is_a_column_wide_with_its_fonts_embedded(result, tmp_path, kind):
     assert b"/MediaBox [ 0 0 252 " in out.read_bytes()
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_nothing_is_cut_off(result, kind):
+    figure = KINDS[kind](result, where={"point": 0})
+    with plots.style():
+        figure.draw_without_rendering()
+        drawn = figure.get_tightbbox()
+    assert figure.bbox_inches.contains(*drawn.p0) and figure.bbox_inches.contains(*drawn.p1)
+
+
 @pytest.mark.parametrize("suffix", ["pdf", "svg", "png"])
 def test_files_are_reproducible_whatever_the_users_settings(result, tmp_path, suffix, monkeypatch):
     first, second = tmp_path / f"first.{suffix}", tmp_path / f"second.{suffix}"

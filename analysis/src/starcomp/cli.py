@@ -10,9 +10,10 @@ from importlib.metadata import version
 from starcomp.commands import export, plot, summary
 from starcomp.errors import InputError
 from starcomp.importing import command as importing
+from starcomp.paper import command as paper
 
 PROGRAM = "starcomp-analyze"
-COMMANDS = (summary, plot, export, importing)
+COMMANDS = (summary, plot, export, importing, paper)
 
 
 def build_parser() -> ArgumentParser:

@@ -15,7 +15,7 @@ from starcomp.result import Result, StrPath
 from starcomp.selection import Where, column, select
 from starcomp.text import show
 
-LABEL_ROOM = 0.45  # inches, for an axis's numbers and label
+LABEL_ROOM = 0.5  # inches, for an axis's numbers and label
 PLACES = ("fc", "surface", "center_r", "center_t")
 KEYS = ["radius", *(f"{place}_{axis}" for place in PLACES for axis in "xyz")]
 
@@ -36,6 +36,11 @@ def geometry_figure(path: StrPath, *, where: Where | None = None) -> Figure:
     _fit_height(figure)
     label_axes(figure, "$y$ (m)", "$x$ (m)")
     add_legend(figure)
+    # Laid out first and then frozen: with a fixed aspect, the layout engine clips labels.
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for axes in figure.axes:
+        axes.set_aspect("equal")
     return figure
 
 
@@ -72,4 +77,3 @@ def _draw(axes: Axes, layout: Result, whole: Result) -> None:
             at[f"{place}_x"] + at["radius"] * np.cos(angles),
             **{**look, "markersize": 3, "markevery": (6, 12), "label": label(name, place)},
         )
-    axes.set_aspect("equal")

@@ -7,7 +7,7 @@ from starcomp.result import Result
 from starcomp.selection import Value
 from starcomp.text import SYMBOLS, show
 
-SHORT_NAMES = {"mse": "MSE", "snr_db": "SNR"}
+SHORT_NAMES = {"mse": "MSE", "snr_db": "SNR", "iterations": "Iterations", "seconds": "Time"}
 
 
 def literal(text: str) -> str:
