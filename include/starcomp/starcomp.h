@@ -56,6 +56,8 @@ typedef struct {
 
     double epsilon;
     int max_iterations;
+    double relative_tolerance;
+    int starts;
 } starcomp_settings;
 
 typedef enum {

@@ -70,6 +70,14 @@ typedef struct {
     void (*times)(int n, const cplx *x, const cplx *y, cplx *out);
     void (*add_conj_times)(int n, const cplx *x, const cplx *y, cplx *out);
 
+    /* out = theta turned by about `step` times the angles; the modulus is kept. */
+    void (*turn)(int n, const cplx *theta, double step, const double *angles, cplx *out);
+    /* out = 2 Im(b conj(theta a)) */
+    void (*torque)(int n, const cplx *b, const cplx *theta, const cplx *a, double *out);
+    /* shortfall = max(0, target - |z|), and pull = -weight shortfall z / |z|. */
+    void (*shortfall)(int n, const cplx *z, const double *target, double weight, double *shortfall,
+                      cplx *pull);
+
     void (*sweep)(const sweep_pass *pass);
 } kernel_set;
 

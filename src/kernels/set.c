@@ -4,6 +4,7 @@
 #include "kernels/simd.h"
 
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 enum { STAGE = 256 }; /* complex entries of a vector that are converted at a time, on the stack */
@@ -46,5 +47,8 @@ const kernel_set SYMBOL(KERNEL_SET) = {
     .axpby = axpby,
     .times = times,
     .add_conj_times = add_conj_times,
+    .turn = turn,
+    .torque = torque,
+    .shortfall = shortfall,
     .sweep = sweep,
 };

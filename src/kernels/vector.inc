@@ -53,3 +53,39 @@ static void add_conj_times(int n, const cplx *restrict x, const cplx *restrict y
         out[i] += conj(x[i]) * y[i];
     }
 }
+
+/* Cayley's rotation, (1 + j t) / (1 - j t), which needs no sine. */
+static void turn(int n, const cplx *restrict theta, double step, const double *restrict angles,
+                 cplx *restrict out) {
+    const double *from = (const double *)theta;
+    double *to = (double *)out;
+    for (int i = 0; i < n; i++) {
+        const double t = 0.5 * step * angles[i];
+        const double inverse = 1 / (1 + t * t);
+        const double cosine = (1 - t * t) * inverse;
+        const double sine = 2 * t * inverse;
+        to[2 * i] = from[2 * i] * cosine - from[2 * i + 1] * sine;
+        to[2 * i + 1] = from[2 * i] * sine + from[2 * i + 1] * cosine;
+    }
+}
+
+static void torque(int n, const cplx *restrict b, const cplx *restrict theta,
+                   const cplx *restrict a, double *restrict out) {
+    for (int i = 0; i < n; i++) {
+        out[i] = 2 * cimag(b[i] * conj(theta[i] * a[i]));
+    }
+}
+
+static void shortfall(int n, const cplx *restrict z, const double *restrict target, double weight,
+                      double *restrict lacking, cplx *restrict pull) {
+    const double *from = (const double *)z;
+    double *to = (double *)pull;
+    for (int i = 0; i < n; i++) {
+        const double size = sqrt(from[2 * i] * from[2 * i] + from[2 * i + 1] * from[2 * i + 1]);
+        const double gap = target[i] - size;
+        lacking[i] = 0.5 * (gap + fabs(gap));
+        const double factor = -weight * lacking[i] / (size + 0x1p-500);
+        to[2 * i] = factor * from[2 * i];
+        to[2 * i + 1] = factor * from[2 * i + 1];
+    }
+}

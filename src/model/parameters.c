@@ -23,7 +23,7 @@
 
 enum { SIZE_LIMIT = 32768 };
 
-static const char *const starts[] = {"random", "ones"};
+static const char *const start_names[] = {"random", "ones"};
 
 const parameter parameters[] = {
     COUNT(K, "sweep", SHAPE, 64, 1, SIZE_LIMIT, "devices"),
@@ -63,11 +63,14 @@ const parameter parameters[] = {
     COORDINATE(center_t_y, 55, "centre of the transmitting-side devices"),
     COORDINATE(center_t_z, 0, "centre of the transmitting-side devices"),
     DRAWN(radius, "m", 5, 0, 1e6, "of the devices' two circles"),
-    CHOICE(start, "model", SHAPE, starts, "theta0 and q0: drawn, or all 1"),
+    CHOICE(start, "model", SHAPE, start_names, "theta0 and q0: drawn, or all 1"),
 
     REAL(epsilon, "solver", SOLVE, "", 1e-4, 0, 1e6,
          "ao-*: stop when the MSE falls by less; 0 runs max_iterations"),
     COUNT(max_iterations, "solver", SOLVE, 5000, 1, 1e6, "most iterations of one solve"),
+    REAL(relative_tolerance, "solver", SOLVE, "", 3e-4, 0, 0.1,
+         "qn-*: stop when an iteration gains less than this share of the MSE"),
+    COUNT(starts, "solver", SOLVE, 1, 1, 10000, "qn-*: starting points, of which the best is kept"),
 };
 
 const int parameter_count = sizeof parameters / sizeof *parameters;

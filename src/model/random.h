@@ -12,7 +12,8 @@ typedef enum {
     STREAM_DIRECT,
     STREAM_DEVICE_SURFACE,
     STREAM_SURFACE_FC,
-    STREAM_START
+    STREAM_START,
+    STREAM_RESTART
 } random_stream;
 
 typedef struct {

@@ -25,7 +25,7 @@ void ao_start(ao_state *state, const surface_rule *rule) {
 }
 
 /* Each device inverts its channel, or sends at full power if that is not enough. */
-static void update_transmitters(ao_state *state) {
+void ao_update_transmitters(ao_state *state) {
     const problem *p = state->problem;
     for (int k = 0; k < p->K; k++) {
         const cplx gain = state->seen.at_devices[k];
@@ -67,7 +67,7 @@ static double current_mse(const ao_state *state) {
 }
 
 double ao_follow_receiver(ao_state *state, const surface_rule *rule) {
-    update_transmitters(state);
+    ao_update_transmitters(state);
     update_surface(state, rule);
     return state->mse = current_mse(state);
 }

@@ -25,7 +25,8 @@ void ao_start(ao_state *state, const surface_rule *rule);
 /* One alternating pass. No step can raise the MSE. Returns it, or NaN on a numerical failure. */
 double ao_iterate(ao_state *state, const surface_rule *rule);
 
-/* Steps 2 and 3 alone, for the u whose projection is in `seen`. */
+/* Step 2 alone, and steps 2 and 3, for the u whose projection is in `seen`. */
+void ao_update_transmitters(ao_state *state);
 double ao_follow_receiver(ao_state *state, const surface_rule *rule);
 
 /* Iterates until the MSE falls by less than epsilon. */

@@ -15,7 +15,8 @@ typedef struct {
 
 void covariance_create(covariance *self, const algebra *algebra, arena *memory, problem *problem);
 
-/* Inverts A in single precision. False if that precision is not enough. */
+/* Inverts A in single precision. False if that precision is not enough. Of a design, only theta
+ * and the moduli of v count. */
 bool covariance_invert(covariance *self, const design *x);
 
 /* out = A^-1 r, for the A of the latest covariance_invert. */

@@ -7,6 +7,10 @@ static starcomp_status alternate(solver *self, const surface_rule *rule) {
     return ao_run(&self->ao, rule, self->settings->epsilon, &self->progress);
 }
 
+static starcomp_status descend(solver *self, const surface_rule *rule) {
+    return qn_run(&self->qn, rule, self->settings, &self->progress);
+}
+
 const scheme schemes[] = {
     {"ao-bpc", NULL, alternate, &surface_binary, true,
      "the paper's algorithm: theta_t = +-j theta_r, the sign optimised"},
@@ -14,6 +18,9 @@ const scheme schemes[] = {
     {"ao-wpc", "ao-npc", alternate, &surface_uncoupled, true,
      "the uncoupled benchmark: theta_t is free"},
     {"cris", NULL, alternate, &surface_reflector, true, "a conventional RIS: theta_t = 0"},
+    {"qn-bpc", NULL, descend, &surface_binary, false, "ao-bpc's problem, by a quasi-Newton method"},
+    {"qn-wpc", "qn-npc", descend, &surface_uncoupled, false, "ao-wpc's problem, likewise"},
+    {"qn-cris", NULL, descend, &surface_reflector, false, "cris's problem, likewise"},
 };
 
 const int scheme_count = sizeof schemes / sizeof *schemes;

@@ -6,6 +6,7 @@ void solver_create(solver *self, const algebra *algebra, arena *memory, const ch
     problem_create(&self->problem, algebra, memory, channel, settings);
     covariance_create(&self->covariance, algebra, memory, &self->problem);
     ao_create(&self->ao, memory, &self->problem, &self->covariance);
+    qn_create(&self->qn, memory, &self->ao, &self->covariance);
     self->progress = (solve_progress){.limit = settings->max_iterations,
                                       .trace = arena_reals(memory, settings->max_iterations)};
     self->reported = design_create(&self->problem, memory);

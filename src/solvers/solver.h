@@ -2,13 +2,14 @@
 #ifndef STARCOMP_SOLVERS_SOLVER_H
 #define STARCOMP_SOLVERS_SOLVER_H
 
-#include "solvers/ao.h"
+#include "solvers/qn.h"
 
 typedef struct {
     const starcomp_settings *settings;
     problem problem;
     covariance covariance;
     ao_state ao; /* ao.x holds the design that a scheme returns */
+    qn_state qn;
     solve_progress progress;
     design reported;
     double *amplitude, *strength; /* scratch, K each */

@@ -46,15 +46,32 @@ static cplx zero_ratio(const channel *channel, int m) {
     return 0;
 }
 
-const surface_rule surface_binary = {quadrature_ratio, update_binary};
-const surface_rule surface_random = {random_ratio, update_tied};
-const surface_rule surface_uncoupled = {quadrature_ratio, update_uncoupled};
-const surface_rule surface_reflector = {zero_ratio, update_tied};
+const surface_rule surface_binary = {PHASES_QUADRATURE, quadrature_ratio, update_binary};
+const surface_rule surface_random = {PHASES_TIED, random_ratio, update_tied};
+const surface_rule surface_uncoupled = {PHASES_FREE, quadrature_ratio, update_uncoupled};
+const surface_rule surface_reflector = {PHASES_TIED, zero_ratio, update_tied};
 
 void surface_start(surface_state *state, const surface_rule *rule, design *x) {
     for (int m = 0; m < state->channel->M; m++) {
         state->ratio[m] = rule->initial_ratio(state->channel, m);
         x->theta[REFLECT][m] = state->channel->theta0[m];
         x->theta[TRANSMIT][m] = state->ratio[m] * x->theta[REFLECT][m];
+    }
+}
+
+void surface_snap(surface_state *state, const surface_rule *rule, design *x) {
+    for (int m = 0; m < state->channel->M; m++) {
+        cplx *reflected = &x->theta[REFLECT][m];
+        cplx *transmitted = &x->theta[TRANSMIT][m];
+        if (rule->coupling == PHASES_FREE) {
+            *reflected = opposing(-*reflected, 1);
+            *transmitted = opposing(-*transmitted, 1);
+            continue;
+        }
+        if (rule->coupling == PHASES_QUADRATURE) {
+            state->ratio[m] = cimag(*transmitted * conj(*reflected)) < 0 ? -I : I;
+        }
+        *reflected = opposing(-(*reflected + conj(state->ratio[m]) * *transmitted), 1);
+        *transmitted = state->ratio[m] * *reflected;
     }
 }

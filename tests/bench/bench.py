@@ -4,11 +4,15 @@ import sys
 import tempfile
 from pathlib import Path
 
+import quality
 import scaling
 import speed
 from tools import BUILD, output_of
 
-PARTS = {part.__name__: part for part in (speed.solve, speed.accuracy, speed.sweeps, scaling.ranks)}
+PARTS = {
+    part.__name__: part
+    for part in (speed.solve, speed.accuracy, speed.sweeps, quality.qn, scaling.ranks)
+}
 
 if __name__ == "__main__":
     unknown = set(sys.argv[1:]) - set(PARTS)

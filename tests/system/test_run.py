@@ -34,6 +34,11 @@ def test_any_number_of_ranks_gives_the_same_bits(tmp_path, result, ranks):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["job.ini", "out.h5"]
 
 
+def test_the_qn_schemes_give_the_same_bits_on_any_ranks(tmp_path):
+    keys = {"schemes": "qn-bpc, qn-wpc, qn-cris", "starts": 2}
+    assert_same_bits(run(tmp_path, **keys), run(tmp_path, name="five.h5", ranks=5, **keys))
+
+
 def test_a_point_does_not_depend_on_the_rest_of_the_sweep(tmp_path, result):
     alone = run(tmp_path, K=9, snr_db=25, schemes="cris, ao-bpc", save="none", realizations=3)
     assert np.array_equal(read(alone, "mse")[0], read(result, "mse")[3, [3, 0], :3])

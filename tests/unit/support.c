@@ -87,3 +87,55 @@ double direct_mse(const instance *self, const starcomp_result *x) {
     }
     return mse;
 }
+
+starcomp_settings tiny_settings(void) {
+    starcomp_settings s = starcomp_defaults();
+    s.K = 3, s.Kr = 1, s.M = 2, s.My = 1, s.N = 1;
+    s.alpha_surface_fc = 1.2;
+    return s;
+}
+
+/* Some set of devices is at full power; for each set the best |u| has a closed form. */
+static double best_for_surface(const instance *self, const starcomp_result *x) {
+    enum { K = 3 };
+    double strength[K];
+    for (int k = 0; k < K; k++) {
+        strength[k] = sqrt(self->power / self->noise * square(effective_entry(self, x, 0, k)));
+    }
+    double best = K;
+    for (int set = 1; set < 1 << K; set++) {
+        double sum = 0;
+        double squares = 1;
+        for (int k = 0; k < K; k++) {
+            sum += (set >> k & 1) * strength[k];
+            squares += (set >> k & 1) * strength[k] * strength[k];
+        }
+        double mse = square(sum / squares);
+        for (int k = 0; k < K; k++) {
+            const double error = 1 - sum / squares * strength[k];
+            mse += error > 0 ? error * error : 0;
+        }
+        best = fmin(best, mse);
+    }
+    return best;
+}
+
+double exhaustive_mse(const instance *self, int angles, const amplitudes *choices, int count) {
+    const int states = 2 * angles * count;
+    double complex(*table)[2] = calloc((size_t)states, sizeof *table);
+    for (int i = 0; i < states; i++) {
+        const double complex phase = cexp(2 * M_PI * I * (i % angles) / angles);
+        const amplitudes chosen = choices[i / angles / 2];
+        table[i][0] = chosen.reflected * phase;
+        table[i][1] = chosen.transmitted * phase * (i / angles % 2 ? I : -I);
+    }
+    double best = INFINITY;
+    for (int i = 0; i < states * states; i++) {
+        const double complex theta_r[] = {table[i / states][0], table[i % states][0]};
+        const double complex theta_t[] = {table[i / states][1], table[i % states][1]};
+        best = fmin(best, best_for_surface(
+                              self, &(starcomp_result){.theta_r = theta_r, .theta_t = theta_t}));
+    }
+    free(table);
+    return best;
+}

@@ -66,4 +66,16 @@ starcomp_result instance_solve(const instance *self, const char *scheme);
 double complex effective_entry(const instance *self, const starcomp_result *x, int n, int k);
 double direct_mse(const instance *self, const starcomp_result *x);
 
+/* Two elements and one antenna, with a surface that matters. Then only |u| counts, and the best
+ * design for a given surface is a search in one dimension. */
+starcomp_settings tiny_settings(void);
+
+typedef struct {
+    double reflected, transmitted;
+} amplitudes;
+
+/* The least MSE of a tiny problem over q, a grid of phases, and each element's choice of
+ * amplitudes. */
+double exhaustive_mse(const instance *self, int angles, const amplitudes *choices, int count);
+
 #endif

@@ -1,0 +1,138 @@
+/* The quasi-Newton schemes. */
+#include "support.h"
+
+#include "api/workspace.h"
+
+static const char *const qn_schemes[] = {"qn-bpc", "qn-wpc", "qn-cris"};
+
+static starcomp_settings unlimited(starcomp_settings s) {
+    s.max_iterations = starcomp_defaults().max_iterations;
+    return s;
+}
+
+static void gradient_matches_finite_differences(void **state) {
+    (void)state;
+    seed_tests(11);
+    for (int trial = 0; trial < 30; trial++) {
+        instance p = instance_create(random_settings(12), NULL);
+        instance_draw(&p, trial);
+        const double mse = instance_solve(&p, "ao-wpc").mse;
+        solver *s = &p.workspace->solver;
+        descent *d = &s->qn.descent;
+        merit *f = &d->merit;
+        f->precision = DOUBLE;
+        descent_start(d, &s->reported, mse);
+        descent_set_coupling(d, false, uniform() * mse);
+        descent_round(d); /* which leaves multipliers that are not zero */
+        merit_differentiate(f, &d->here);
+
+        const double size_of_u = cabs(d->here.x.u[0]);
+        memset(d->direction, 0, f->length * sizeof *d->direction);
+        for (int i = 0; i < 2 * p.s.N; i++) {
+            d->direction[i] = size_of_u * creal(gaussian());
+        }
+        for (int i = 0; i < SIDES * p.s.M; i++) {
+            d->direction[f->phases[i % SIDES] + i / SIDES] = creal(gaussian());
+        }
+        double values[2];
+        for (int side = 0; side < 2; side++) {
+            merit_move(f, &d->here, side ? 1e-7 : -1e-7, d->direction, &d->trial);
+            merit_evaluate(f, &d->trial);
+            values[side] = d->trial.value;
+        }
+        const double slope = s->problem.kernels->dot(f->length, d->direction, d->here.gradient);
+        assert_close((values[1] - values[0]) / 2e-7, slope, 1e-6 * (fabs(slope) + d->here.value));
+        instance_destroy(&p);
+    }
+}
+
+static void check_solution(const instance *p, int scheme, const starcomp_result *x) {
+    assert_in_range(x->status, STARCOMP_CONVERGED, STARCOMP_MAX_ITERATIONS);
+    assert_true(isfinite(x->stationarity) && isfinite(x->mse_orthogonal));
+    for (int k = 0; k < p->s.K; k++) {
+        assert_at_most(square(x->v[k]), p->power * (1 + 1e-14));
+    }
+    for (int m = 0; m < p->s.M; m++) {
+        assert_close(cabs(x->theta_r[m]), 1, 1e-14);
+        assert_close(cabs(x->theta_t[m]), scheme < 2, 1e-14);
+        assert_at_most(scheme == 0 ? fabs(creal(x->theta_t[m] / x->theta_r[m])) : 0, 1e-14);
+    }
+    for (int i = 1; i < x->iterations; i++) {
+        assert_at_most(x->trace[i], x->trace[i - 1]);
+    }
+    assert_close(x->mse, direct_mse(p, x), 1e-10 * x->mse + 1e-24);
+    assert_close(x->mse, x->trace[x->iterations - 1], 1e-10 * x->mse + 1e-24);
+}
+
+/* Some solves are cut short, in every stage; some are at absurd SNRs. */
+static void solutions_are_feasible_and_true(void **state) {
+    (void)state;
+    static const double extreme_snr[] = {-300, -120, 100, 200, 300};
+    seed_tests(12);
+    for (int trial = 0; trial < 120; trial++) {
+        starcomp_settings s = unlimited(random_settings(17));
+        s.max_iterations = trial % 4 == 1 ? between(1, 50) : s.max_iterations;
+        s.snr_db = trial % 4 == 2 ? extreme_snr[between(0, COUNT_OF(extreme_snr) - 1)] : s.snr_db;
+        const char *kernels = kernel_set_names[trial % 3];
+        instance p = instance_create(s, kernels_select(kernels) ? kernels : NULL);
+        instance_draw(&p, trial);
+        for (int scheme = 0; scheme < COUNT_OF(qn_schemes); scheme++) {
+            const starcomp_result x = instance_solve(&p, qn_schemes[scheme]);
+            check_solution(&p, scheme, &x);
+            assert_true(trial % 4 == 1 || x.status == STARCOMP_CONVERGED);
+        }
+        instance_destroy(&p);
+    }
+}
+
+static void near_an_exhaustive_search_on_tiny_problems(void **state) {
+    (void)state;
+    enum { DRAWS = 20, ANGLES = 72 };
+    double mean_excess[2] = {0, 0};
+    for (int draw = 0; draw < DRAWS; draw++) {
+        double best = NAN;
+        double one_start = NAN;
+        for (int many = 0; many < 2; many++) {
+            starcomp_settings s = tiny_settings();
+            s.starts = many ? 8 : 1;
+            instance p = instance_create(s, NULL);
+            instance_draw(&p, draw);
+            best = many ? best : exhaustive_mse(&p, ANGLES, &(amplitudes){1, 1}, 1);
+            const double mse = instance_solve(&p, "qn-bpc").mse;
+            assert_at_most(best * 0.99, mse); /* the grid is that fine */
+            assert_at_most(mse, many ? one_start * (1 + 1e-12) : INFINITY);
+            one_start = mse;
+            mean_excess[many] += fmax(0, mse / best - 1) / DRAWS;
+            instance_destroy(&p);
+        }
+    }
+    print_message("above the search by %.2g with one start, %.2g with eight\n", mean_excess[0],
+                  mean_excess[1]);
+    assert_at_most(mean_excess[0], 0.05); /* one start can end in a local minimum */
+    assert_at_most(mean_excess[1], 0.002);
+}
+
+static void better_and_nearer_to_stationary_than_ao(void **state) {
+    (void)state;
+    starcomp_settings s = starcomp_defaults();
+    s.K = s.M = s.N = 32, s.Kr = 16;
+    instance p = instance_create(s, NULL);
+    for (int draw = 0; draw < 4; draw++) {
+        instance_draw(&p, draw);
+        const starcomp_result ao = instance_solve(&p, "ao-bpc");
+        const starcomp_result qn = instance_solve(&p, "qn-bpc");
+        assert_at_most(qn.mse, ao.mse);
+        assert_at_most(qn.stationarity, ao.stationarity);
+    }
+    instance_destroy(&p);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(gradient_matches_finite_differences),
+        cmocka_unit_test(solutions_are_feasible_and_true),
+        cmocka_unit_test(near_an_exhaustive_search_on_tiny_problems),
+        cmocka_unit_test(better_and_nearer_to_stationary_than_ao),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
