@@ -24,9 +24,10 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1:%=src/%/*.c)))
 KERNEL_OBJECTS := $(KERNEL_SETS:%=$(BUILD)/obj/src/kernels/set_%.o)
 LIBRARY_OBJECTS := $(call objects,algebra model solvers api) $(KERNEL_OBJECTS) \
                    $(BUILD)/obj/src/kernels/dispatch.o
-PROGRAM_OBJECTS := $(call objects,util job store engine cli)
+PROGRAM_OBJECTS := $(call objects,util job store group engine cli)
 LIBRARY_LIBS = $(BLAS_LIBS) -lm
-PROGRAM_LIBS = $(HDF5_LIBS) $(MPI_LIBS) $(INIH_LIBS) $(ZLIB_LIBS) $(LIBRARY_LIBS) -pthread
+# OpenBLAS comes first, so that ScaLAPACK uses it too.
+PROGRAM_LIBS = $(LIBRARY_LIBS) $(SCALAPACK_LIBS) $(HDF5_LIBS) $(MPI_LIBS) $(INIH_LIBS) $(ZLIB_LIBS) -pthread
 
 COMMIT := $(shell test -e .git && git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null \
             || cat COMMIT 2>/dev/null || echo unknown)
@@ -61,7 +62,7 @@ $(BUILD)/commit: FORCE
 $(BUILD)/flags: FORCE
 	@$(call remember,$(COMPILE) $(LDFLAGS) $(PROGRAM_LIBS))
 
-include mk/workflows.mk mk/checks.mk
+include mk/workflows.mk mk/paper.mk mk/checks.mk
 
 help: ## this list
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 12

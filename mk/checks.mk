@@ -8,7 +8,6 @@ PYTEST = STARCOMP_BUILD=$(abspath $(BUILD)) $(VENV)/bin/pytest
 C_SOURCES := $(shell find src tests -name '*.c')
 C_FILES := $(shell find include src tests -name '*.[ch]' -o -name '*.inc')
 SHELL_SCRIPTS := .ci/run $(wildcard scripts/*.sh jobs/slurm/*)
-TYPED_PYTHON := $(wildcard analysis/src scripts/*.py)
 
 .PHONY: test run-tests unit-tests sanitized-tests system-tests lint run-lint format tidy bench run-bench
 
@@ -41,7 +40,7 @@ run-lint: tidy $(VENV)/tools
 	clang-format --dry-run --Werror $(C_FILES)
 	$(VENV)/bin/ruff format --check --quiet .
 	$(VENV)/bin/ruff check --quiet .
-	$(if $(TYPED_PYTHON),$(VENV)/bin/mypy --cache-dir $(BUILD)/mypy $(TYPED_PYTHON))
+	$(VENV)/bin/mypy --cache-dir $(BUILD)/mypy --config-file analysis/pyproject.toml analysis/src/starcomp
 	shellcheck $(SHELL_SCRIPTS)
 
 tidy: $(C_SOURCES:%=tidy/%)

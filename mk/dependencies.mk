@@ -21,6 +21,7 @@ LAPACKE_PACKAGE := $(shell $(PKG_CONFIG) --exists lapacke 2>/dev/null && echo la
 $(eval $(call find,MPI,ompi-c mpi-c mpich))
 $(eval $(call find,HDF5,hdf5-openmpi hdf5,,-lhdf5_hl))
 $(eval $(call find,BLAS,openblas,$(LAPACKE_PACKAGE)))
+$(eval $(call find,SCALAPACK,scalapack-openmpi scalapack))
 $(eval $(call find,INIH,inih))
 $(eval $(call find,ZLIB,zlib))
 $(eval $(call find,CMOCKA,cmocka))

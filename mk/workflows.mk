@@ -12,15 +12,20 @@ AGAIN = env $(FOUND_VARIABLES:%=-u %) $(MAKE) --no-print-directory -j$(JOBS)
 setup: ## install what the build needs
 	@scripts/setup.sh build
 
-$(VENV)/tools: tests/requirements.txt
-	@echo "Installing Python packages into $(VENV)" >&2
+$(VENV)/analysis: analysis/pyproject.toml
+	@echo "Installing the Python package and its dependencies into $(VENV)" >&2
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable analysis
+	touch $@
+
+$(VENV)/tools: tests/requirements.txt $(VENV)/analysis
 	$(VENV)/bin/pip install --quiet -r $<
 	touch $@
 
-demo: ## set up, build, and run an SNR sweep on all cores
-	@scripts/setup.sh build
+demo: ## set up, build, run an SNR sweep on all cores, and draw it
+	@scripts/setup.sh build python
 	+@$(AGAIN) run-demo
 
-run-demo: $(BUILD)/starcomp
+run-demo: $(BUILD)/starcomp $(VENV)/analysis
 	$(MPIRUN) $(BUILD)/starcomp run jobs/demo.ini -o $(BUILD)/demo.h5 --overwrite
+	$(VENV)/bin/starcomp-analyze plot $(BUILD)/demo.h5 -o $(BUILD)/demo.png --overwrite

@@ -24,14 +24,16 @@ need_command() {
 need_library() {
     local cflags=$1_CFLAGS libs=$1_LIBS flags
     read -ra flags <<<"${!cflags-} ${MPI_CFLAGS-} ${!libs-} ${MPI_LIBS-} ${CPPFLAGS-} ${LDFLAGS-}"
+    local declaration="#include <$2>"
+    [[ -n $2 ]] || declaration="void $3(void);"
     local program="#include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <setjmp.h>
-#include <$2>
+$declaration
 int main(void) { void (*volatile used)(void) = (void (*)(void))$3; return !used; }"
     "${compiler[@]}" -x c - -o "$scratch/probe" "${flags[@]}" <<<"$program" 2>/dev/null ||
-        lacks "$2" "set $cflags and $libs in config.mk" "${@:4}"
+        lacks "${2:-$1}" "set $cflags and $libs in config.mk" "${@:4}"
 }
 
 check_build() {
@@ -40,6 +42,7 @@ check_build() {
     need_library HDF5 hdf5.h H5Pset_fapl_mpio libhdf5-openmpi-dev pkg-config
     need_library BLAS cblas.h openblas_get_corename libopenblas-dev pkg-config
     need_library BLAS lapacke.h LAPACKE_zposv_work liblapacke-dev pkg-config
+    need_library SCALAPACK '' pzposv_ libscalapack-openmpi-dev pkg-config
     need_library INIH ini.h ini_parse_string libinih-dev pkg-config
     need_library ZLIB zlib.h crc32_z zlib1g-dev pkg-config
     need_library RANDOM123 Random123/philox.h philox4x64_R librandom123-dev

@@ -33,6 +33,7 @@ typedef enum {
 } starcomp_error;
 
 enum { STARCOMP_START_RANDOM, STARCOMP_START_ONES };
+enum { STARCOMP_CORRELATION_EXPONENTIAL, STARCOMP_CORRELATION_SINC };
 
 /* Start from starcomp_defaults(), since fields are added over time. Each field is the job key of
  * the same name: `starcomp keys` lists units and ranges. */
@@ -44,6 +45,7 @@ typedef struct {
     double reference_gain_db, reference_distance;
     double alpha_direct_r, alpha_direct_t, alpha_device_surface, alpha_surface_fc;
     double rician_direct_r_db, rician_direct_t_db, rician_device_surface_db, rician_surface_fc_db;
+    int correlation; /* STARCOMP_CORRELATION_* */
     double rho;
     int My;
     double antenna_spacing, element_spacing;

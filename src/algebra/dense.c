@@ -1,55 +1,44 @@
 #include "algebra/dense.h"
 
-#include <cblas.h>
-#include <lapacke.h>
+#include "algebra/vector.h"
+
 #include <math.h>
 
 /* Up to this order our own single-precision kernels are faster than OpenBLAS. */
 enum { SMALL_ORDER = 192 };
 
-static bool is_small(int rows, int columns) {
-    return rows <= SMALL_ORDER && columns <= SMALL_ORDER;
+static bool is_small(const algebra *algebra, int rows, int columns) {
+    return algebra->backend->size == 1 && rows <= SMALL_ORDER && columns <= SMALL_ORDER;
 }
 
-static int leading(const matrix *A) {
-    return (int)A->local.stride;
+static bool fits_kernels(const matrix *A) {
+    return A->precision == SINGLE && is_small(A->algebra, A->rows, A->columns);
 }
 
-matrix dense_scratch(const algebra *algebra, arena *memory, int rows, int columns) {
-    const int kept_rows = is_small(rows, columns) ? rows : 0;
-    return matrix_create(algebra, memory, SINGLE, columns, kept_rows + 2);
+dense_scratch dense_scratch_create(const algebra *algebra, arena *memory, int rows, int columns) {
+    dense_scratch scratch;
+    scratch.adjoint = matrix_create(algebra, memory, SINGLE, columns,
+                                    is_small(algebra, rows, columns) ? rows : 0);
+    scratch.vector = arena_vector(memory, columns);
+    return scratch;
 }
 
 void dense_product(const matrix *A, const matrix *B, matrix *C) {
-    if (C->precision == DOUBLE) {
-        const double complex one = 1;
-        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, C->rows, C->columns, A->columns,
-                    &one, A->local.data, leading(A), B->local.data, leading(B), &one, C->local.data,
-                    leading(C));
-    } else if (is_small(A->rows, A->columns) && is_small(B->rows, B->columns)) {
+    if (fits_kernels(A) && fits_kernels(B)) {
         C->algebra->kernels->product(&A->local, &B->local, &C->local);
     } else {
-        const float complex one = 1;
-        cblas_cgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, C->rows, C->columns, A->columns,
-                    &one, A->local.data, leading(A), B->local.data, leading(B), &one, C->local.data,
-                    leading(C));
+        C->algebra->backend->product(A, B, C);
     }
 }
 
-void dense_gram(const matrix *A, double shift, matrix *scratch, matrix *C) {
-    if (C->precision == DOUBLE) {
-        cblas_zherk(CblasColMajor, CblasLower, CblasConjTrans, C->rows, A->rows, 1, A->local.data,
-                    leading(A), 0, C->local.data, leading(C));
-    } else if (is_small(A->rows, A->columns)) {
-        panel adjoint = scratch->local;
-        adjoint.columns = A->rows;
-        C->algebra->kernels->gram(&A->local, &adjoint, &C->local);
+void dense_gram(const matrix *A, double shift, dense_scratch *scratch, matrix *C) {
+    if (fits_kernels(A)) {
+        C->algebra->kernels->gram(&A->local, &scratch->adjoint.local, &C->local);
     } else {
-        cblas_cherk(CblasColMajor, CblasLower, CblasConjTrans, C->rows, A->rows, 1, A->local.data,
-                    leading(A), 0, C->local.data, leading(C));
+        C->algebra->backend->gram(A, C);
     }
-    for (int j = 0; j < C->columns; j++) {
-        const size_t at = j * C->local.stride + j;
+    for (int j = 0; j < C->local.columns; j++) {
+        const size_t at = j * C->local.stride + matrix_global_column(C, j);
         if (C->precision == DOUBLE) {
             ((double complex *)C->local.data)[at] += shift;
         } else {
@@ -58,40 +47,104 @@ void dense_gram(const matrix *A, double shift, matrix *scratch, matrix *C) {
     }
 }
 
-void dense_diagonal(const matrix *A, double *trace, double *largest) {
-    *trace = *largest = 0;
-    for (int j = 0; j < A->columns; j++) {
-        const size_t at = 2 * (j * A->local.stride + j);
-        const double entry = A->precision == DOUBLE ? ((const double *)A->local.data)[at]
-                                                    : ((const float *)A->local.data)[at];
-        *trace += entry;
-        *largest = fmax(*largest, entry);
-    }
+static float complex *own_column(const matrix *A, int j) {
+    return (float complex *)A->local.data + j * A->local.stride;
 }
 
-static void mirror_lower(matrix *A) {
-    float complex *a = A->local.data;
+/* Leaves the inverse itself, and its diagonal in `diagonal`. */
+static bool invert_whole(matrix *A, double *diagonal) {
     for (int j = 0; j < A->columns; j++) {
         for (int i = 0; i < j; i++) {
-            a[j * A->local.stride + i] = conjf(a[i * A->local.stride + j]);
+            own_column(A, j)[i] = conjf(own_column(A, i)[j]);
         }
     }
+    const bool definite = A->algebra->kernels->invert(&A->local, (float *)diagonal);
+    for (int j = 0; j < A->columns; j++) {
+        diagonal[j] = crealf(own_column(A, j)[j]);
+    }
+    return definite;
 }
 
-bool dense_invert(matrix *A, matrix *scratch) {
-    if (is_small(A->rows, A->columns)) {
-        mirror_lower(A);
-        return A->algebra->kernels->invert(&A->local, scratch->local.data);
-    }
-    if (LAPACKE_cpotrf_work(LAPACK_COL_MAJOR, 'L', A->rows, A->local.data, leading(A)) != 0 ||
-        LAPACKE_cpotri_work(LAPACK_COL_MAJOR, 'L', A->rows, A->local.data, leading(A)) != 0) {
+/* Leaves W, for which the inverse is W^H W, and the inverse's diagonal in `diagonal`. */
+static bool invert_factor(matrix *A, double *diagonal) {
+    const backend *backend = A->algebra->backend;
+    if (!backend->invert_factor(A)) {
         return false;
     }
-    mirror_lower(A);
+    memset(diagonal, 0, A->columns * sizeof *diagonal);
+    for (int j = 0; j < A->local.columns; j++) {
+        const int column = matrix_global_column(A, j);
+        memset(own_column(A, j), 0, column * sizeof(float complex));
+        for (int i = column; i < A->rows; i++) {
+            diagonal[column] += abs2(own_column(A, j)[i]);
+        }
+    }
+    backend->sum(backend, diagonal, A->columns);
     return true;
 }
 
+double dense_invert(matrix *A, dense_scratch *scratch) {
+    double trace = 0;
+    for (int j = 0; j < A->local.columns; j++) {
+        trace += crealf(own_column(A, j)[matrix_global_column(A, j)]);
+    }
+    A->algebra->backend->sum(A->algebra->backend, &trace, 1);
+    double *diagonal = (double *)scratch->vector;
+    if (!isfinite(trace) || !(fits_kernels(A) ? invert_whole : invert_factor)(A, diagonal)) {
+        return INFINITY;
+    }
+    double largest = 0;
+    for (int j = 0; j < A->columns; j++) {
+        largest = diagonal[j] > largest || isnan(diagonal[j]) ? diagonal[j] : largest;
+    }
+    return trace * largest;
+}
+
+void dense_apply_inverse(const matrix *A, const dense_scratch *scratch, const cplx *x, cplx *out) {
+    vector_zero(A->rows, out);
+    if (fits_kernels(A)) {
+        matrix_multiply(A, x, out);
+        return;
+    }
+    matrix unscaled = *A;
+    unscaled.local.scale = 1;
+    vector_zero(A->rows, scratch->vector);
+    matrix_multiply(A, x, scratch->vector);
+    matrix_multiply_adjoint(&unscaled, scratch->vector, out);
+}
+
 bool dense_solve(matrix *A, cplx *b) {
-    return LAPACKE_zposv_work(LAPACK_COL_MAJOR, 'L', A->rows, 1, A->local.data, leading(A), b,
-                              A->rows) == 0;
+    return A->algebra->backend->solve(A, b);
+}
+
+bool dense_symmetric_root(matrix *A) {
+    const backend *backend = A->algebra->backend;
+    const size_t stride = A->local.stride;
+    double *const reals = A->local.data;
+    double *const values = (double *)A->algebra->whole;
+    for (int j = 0; j < A->local.columns; j++) {
+        for (int i = 0; i < A->rows; i++) {
+            reals[2 * stride * j + i] = reals[2 * stride * j + 2 * i];
+        }
+    }
+    if (!backend->eigen(A, values)) {
+        return false;
+    }
+    /* The root of an eigenvalue that is rounding noise would be 1e-8, and differ between libraries.
+     * value / sqrt(value + floor) fades those out, and moves the square by at most `floor`. */
+    const double floor = 1e-10 * values[A->rows - 1];
+    for (int j = 0; j < A->local.columns; j++) {
+        const double value = fmax(0, values[matrix_global_column(A, j)]);
+        const double weight = sqrt(value / sqrt(value + floor));
+        for (int i = 0; i < A->rows; i++) {
+            reals[2 * stride * j + stride + i] *= weight;
+        }
+    }
+    backend->outer_square(A);
+    for (int j = 0; j < A->local.columns; j++) {
+        for (int i = (int)stride - 1; i >= 0; i--) {
+            ((cplx *)reals)[stride * j + i] = i < A->rows ? reals[2 * stride * j + i] : 0;
+        }
+    }
+    return true;
 }

@@ -5,21 +5,33 @@
 
 #include "algebra/matrix.h"
 
-/* The space that dense_gram and dense_invert need for a single-precision A of this shape. */
-matrix dense_scratch(const algebra *algebra, arena *memory, int rows, int columns);
+/* The space that the functions below need for a single-precision A of this shape and its gram. */
+typedef struct {
+    matrix adjoint;
+    cplx *vector;
+} dense_scratch;
+
+dense_scratch dense_scratch_create(const algebra *algebra, arena *memory, int rows, int columns);
 
 /* C += A B */
 void dense_product(const matrix *A, const matrix *B, matrix *C);
 
 /* C = A^H A + shift I; at least its lower triangle. */
-void dense_gram(const matrix *A, double shift, matrix *scratch, matrix *C);
+void dense_gram(const matrix *A, double shift, dense_scratch *scratch, matrix *C);
 
-/* The sum and the largest of the diagonal entries of a Hermitian matrix. */
-void dense_diagonal(const matrix *A, double *trace, double *largest);
+/* Overwrites a single-precision result of dense_gram with some form of its inverse. Returns an
+ * estimate of its condition number, which is not finite unless it is positive definite. */
+double dense_invert(matrix *A, dense_scratch *scratch);
 
-/* On the output of dense_gram, which they overwrite; false unless it is positive definite.
- * dense_invert is for single precision, dense_solve (b = A^-1 b) for double. */
-bool dense_invert(matrix *A, matrix *scratch);
+/* out = A^-1 x, after dense_invert. */
+void dense_apply_inverse(const matrix *A, const dense_scratch *scratch, const cplx *x, cplx *out);
+
+/* b = A^-1 b for a double-precision result of dense_gram, which it overwrites. False unless that
+ * is positive definite. */
 bool dense_solve(matrix *A, cplx *b);
+
+/* Replaces a real, symmetric, positive semidefinite A (in double precision) with its symmetric
+ * root. It allocates, and is false if that fails. */
+bool dense_symmetric_root(matrix *A);
 
 #endif

@@ -1,10 +1,41 @@
 #include "algebra/matrix.h"
 
+#include "algebra/vector.h"
+
 #include <math.h>
 #include <string.h>
 
 static size_t entry_size(precision precision) {
     return precision == DOUBLE ? sizeof(double complex) : sizeof(float complex);
+}
+
+void algebra_create(algebra *self, arena *memory, const kernel_set *kernels, const backend *backend,
+                    int elements, int longest) {
+    /* Long blocks suit BLAS; short ones give every rank a part of a small matrix. */
+    const int block = backend->size == 1                ? longest
+                      : elements >= 256 * backend->size ? 128
+                      : elements >= 256                 ? 32
+                                                        : 8;
+    *self = (algebra){.kernels = kernels, .backend = backend, .block = block};
+    self->packed = arena_vector(memory, longest);
+    self->whole = arena_vector(memory, longest);
+}
+
+static bool is_shared(const matrix *A) {
+    return A->algebra->backend->size > 1;
+}
+
+static int owner_of(const matrix *A, int column) {
+    return column / A->algebra->block % A->algebra->backend->size;
+}
+
+/* How many of the first `columns` columns this rank has. */
+static int own_columns(const algebra *algebra, int columns) {
+    const int round = algebra->block * algebra->backend->size;
+    const int rest = columns % round - algebra->backend->rank * algebra->block;
+    return columns / round * algebra->block + (rest < 0                ? 0
+                                               : rest < algebra->block ? rest
+                                                                       : algebra->block);
 }
 
 matrix matrix_create(const algebra *algebra, arena *memory, precision precision, int rows,
@@ -13,8 +44,9 @@ matrix matrix_create(const algebra *algebra, arena *memory, precision precision,
     if (stride % 128 == 0) {
         stride += KERNEL_PAD; /* or the columns would compete for a few cache sets */
     }
-    void *data = arena_take(memory, stride * columns + KERNEL_PAD, entry_size(precision));
-    return (matrix){algebra, precision, rows, columns, {data, rows, columns, stride, 1.0}};
+    const int own = own_columns(algebra, columns);
+    void *data = arena_take(memory, stride * own + KERNEL_PAD, entry_size(precision));
+    return (matrix){algebra, precision, rows, columns, {data, rows, own, stride, 1.0}};
 }
 
 matrix matrix_rows(const matrix *A, int first, int count) {
@@ -25,7 +57,22 @@ matrix matrix_rows(const matrix *A, int first, int count) {
 }
 
 cplx *matrix_column(const matrix *A, int j) {
-    return (cplx *)A->local.data + j * A->local.stride;
+    if (owner_of(A, j) != A->algebra->backend->rank) {
+        return NULL;
+    }
+    return (cplx *)A->local.data + own_columns(A->algebra, j) * A->local.stride;
+}
+
+const cplx *matrix_fetch_column(const matrix *A, int j) {
+    cplx *own = matrix_column(A, j);
+    cplx *column = own ? own : A->algebra->whole;
+    A->algebra->backend->broadcast(A->algebra->backend, owner_of(A, j), column,
+                                   A->rows * sizeof *column);
+    return column;
+}
+
+void matrix_zero(matrix *A) {
+    memset(A->local.data, 0, A->local.stride * A->local.columns * entry_size(A->precision));
 }
 
 void matrix_narrow(const matrix *A, matrix *narrow) {
@@ -35,6 +82,7 @@ void matrix_narrow(const matrix *A, matrix *narrow) {
         const double *column = (const double *)A->local.data + 2 * A->local.stride * j;
         energy += A->algebra->kernels->dot(2 * A->rows, column, column);
     }
+    A->algebra->backend->sum(A->algebra->backend, &energy, 1);
     const double typical = sqrt(energy / A->rows / A->columns);
     narrow->local.scale = isnormal(typical) ? ldexp(1.0, ilogb(typical)) : 1.0;
 
@@ -46,16 +94,51 @@ void matrix_narrow(const matrix *A, matrix *narrow) {
     }
 }
 
+/* The entries of x that belong to this rank's columns. */
+static const cplx *own_entries(const matrix *A, const cplx *x) {
+    if (x == NULL || !is_shared(A)) {
+        return x;
+    }
+    for (int j = 0; j < A->local.columns; j++) {
+        A->algebra->packed[j] = x[matrix_global_column(A, j)];
+    }
+    return A->algebra->packed;
+}
+
+/* y += the sum of every rank's `whole`. */
+static void add_up(const algebra *algebra, int length, cplx *y) {
+    algebra->backend->sum(algebra->backend, (double *)algebra->whole, 2 * length);
+    vector_axpby(algebra->kernels, length, 1, algebra->whole, 1, y);
+}
+
 void matrix_multiply(const matrix *A, const cplx *x, cplx *y) {
-    A->algebra->kernels->multiply[A->precision](&A->local, x, y);
+    const algebra *algebra = A->algebra;
+    if (!is_shared(A)) {
+        algebra->kernels->multiply[A->precision](&A->local, x, y);
+        return;
+    }
+    vector_zero(A->rows, algebra->whole);
+    algebra->kernels->multiply[A->precision](&A->local, own_entries(A, x), algebra->whole);
+    add_up(algebra, A->rows, y);
 }
 
 void matrix_multiply_adjoint(const matrix *A, const cplx *x, cplx *y) {
-    A->algebra->kernels->multiply_adjoint[A->precision](&A->local, x, y);
+    const algebra *algebra = A->algebra;
+    if (!is_shared(A)) {
+        algebra->kernels->multiply_adjoint[A->precision](&A->local, x, y);
+        return;
+    }
+    vector_zero(A->local.columns, algebra->packed);
+    algebra->kernels->multiply_adjoint[A->precision](&A->local, x, algebra->packed);
+    vector_zero(A->columns, algebra->whole);
+    for (int j = 0; j < A->local.columns; j++) {
+        algebra->whole[matrix_global_column(A, j)] = algebra->packed[j];
+    }
+    add_up(algebra, A->columns, y);
 }
 
 void matrix_scale(const matrix *A, const double *left, const cplx *right, matrix *out) {
-    A->algebra->kernels->scale[A->precision](&A->local, left, right, &out->local);
+    A->algebra->kernels->scale[A->precision](&A->local, left, own_entries(A, right), &out->local);
 }
 
 void matrix_row_norms(const matrix *A, double *norms) {
@@ -66,11 +149,28 @@ void matrix_row_norms(const matrix *A, double *norms) {
             norms[i] += abs2(column[i]);
         }
     }
+    A->algebra->backend->sum(A->algebra->backend, norms, A->rows);
 }
 
+/* Each element sees the ones before it, so the ranks take turns, block by block. */
 void matrix_sweep(const matrix *g, int split, sweep_pass *pass) {
-    pass->g[REFLECT] = matrix_rows(g, 0, split).local;
-    pass->g[TRANSMIT] = matrix_rows(g, split, g->rows - split).local;
-    pass->first = 0;
-    g->algebra->kernels->sweep(pass);
+    const backend *backend = g->algebra->backend;
+    const int block = g->algebra->block;
+    const int devices[SIDES] = {split, g->rows - split};
+    for (pass->first = 0; pass->first < g->columns; pass->first += block) {
+        const int width = g->columns - pass->first < block ? g->columns - pass->first : block;
+        cplx *own = matrix_column(g, pass->first);
+        for (int side = 0; own && side < SIDES; side++) {
+            pass->g[side] = (panel){own + side * split, devices[side], width, g->local.stride, 1};
+        }
+        if (own) {
+            g->algebra->kernels->sweep(pass);
+        }
+        for (int side = 0; is_shared(g) && side < SIDES; side++) {
+            const int owner = owner_of(g, pass->first);
+            backend->broadcast(backend, owner, pass->residual[side], devices[side] * sizeof(cplx));
+            backend->broadcast(backend, owner, pass->theta[side] + pass->first,
+                               width * sizeof(cplx));
+        }
+    }
 }

@@ -1,20 +1,29 @@
-/* The matrix operations that the model and the solvers are written over. */
+/* Matrices, on one rank or dealt out over a group, and their quadratic-time operations. In a group
+ * every function here is collective, except matrix_rows and matrix_column. */
 #ifndef STARCOMP_ALGEBRA_MATRIX_H
 #define STARCOMP_ALGEBRA_MATRIX_H
 
 #include "algebra/arena.h"
-#include "kernels/kernels.h"
+#include "algebra/backend.h"
 
 typedef struct {
     const kernel_set *kernels;
+    const backend *backend;
+    int block;            /* columns that are dealt out together */
+    cplx *packed, *whole; /* scratch vectors: this rank's entries, and all */
 } algebra;
 
-typedef struct {
+/* No side of a matrix is above `longest`. The block size follows from `elements` alone, so that a
+ * matrix of that order keeps its layout from one algebra to the next. */
+void algebra_create(algebra *self, arena *memory, const kernel_set *kernels, const backend *backend,
+                    int elements, int longest);
+
+struct matrix {
     const algebra *algebra;
     precision precision;
     int rows, columns;
-    panel local;
-} matrix;
+    panel local; /* this rank's columns */
+};
 
 matrix matrix_create(const algebra *algebra, arena *memory, precision precision, int rows,
                      int columns);
@@ -22,8 +31,19 @@ matrix matrix_create(const algebra *algebra, arena *memory, precision precision,
 /* A view of `count` rows from `first` on. */
 matrix matrix_rows(const matrix *A, int first, int count);
 
-/* Column j of a double-precision matrix. */
+/* The place in the whole matrix of this rank's j-th column. */
+static inline int matrix_global_column(const matrix *A, int j) {
+    const int block = A->algebra->block;
+    return (j / block * A->algebra->backend->size + A->algebra->backend->rank) * block + j % block;
+}
+
+/* Column j of a double-precision matrix; NULL if another rank has it. */
 cplx *matrix_column(const matrix *A, int j);
+
+/* The same on every rank; it holds until the next operation. */
+const cplx *matrix_fetch_column(const matrix *A, int j);
+
+void matrix_zero(matrix *A);
 
 /* Rounds a double-precision matrix into a single-precision one. */
 void matrix_narrow(const matrix *A, matrix *narrow);

@@ -1,21 +1,80 @@
-/* The public interface: argument checks, and the workspace's one allocation. */
+/* The life of a workspace. */
 #include "api/workspace.h"
-
-#include "solvers/schemes.h"
 
 #include <stdlib.h>
 
-static void lay_out(starcomp_workspace *self, arena *memory) {
-    channel_create(&self->channel, &self->algebra, memory, &self->settings);
-    draw_create(&self->draw, memory, &self->settings);
-    solver_create(&self->solver, &self->algebra, memory, &self->channel, &self->settings);
+typedef struct {
+    arena main, root;
+} arenas;
+
+static arena arena_in(char *allocation) {
+    return (arena){
+        allocation ? allocation + ARENA_ALIGNMENT - (uintptr_t)allocation % ARENA_ALIGNMENT : NULL,
+        0};
 }
 
-size_t workspace_bytes(const starcomp_settings *settings) {
-    starcomp_workspace trial = {.settings = *settings};
-    arena counter = {0};
-    lay_out(&trial, &counter);
-    return counter.used;
+/* Before there are allocations, this only counts bytes. */
+static arenas lay_out(starcomp_workspace *self, const kernel_set *kernels, const backend *backend) {
+    const starcomp_settings *s = &self->settings;
+    arenas memory = {arena_in(self->allocation), arena_in(self->root_allocation)};
+    algebra_create(&self->algebra, &memory.main, kernels, backend, s->M,
+                   (int)fmax(s->K, fmax(s->M, s->N)));
+    channel_create(&self->channel, &self->algebra, &memory.main, s);
+    draw_create(&self->drawer, &self->algebra, &memory.main, &memory.root, s);
+    solver_create(&self->solver, &self->algebra, &memory.main, &self->channel, s);
+    return memory;
+}
+
+size_t workspace_bytes(const starcomp_settings *settings, int group_size) {
+    const arenas sizes =
+        lay_out(&(starcomp_workspace){.settings = *settings}, NULL, &(backend){.size = group_size});
+    return sizes.main.used + sizes.root.used;
+}
+
+static bool everywhere(const backend *backend, bool ok) {
+    double failures = !ok;
+    backend->sum(backend, &failures, 1);
+    return ok && failures == 0;
+}
+
+/* Takes over `root`, an earlier workspace's or NULL. */
+static starcomp_workspace *build(const starcomp_settings *settings, const kernel_set *kernels,
+                                 const backend *backend, char *root) {
+    starcomp_workspace plan = {.settings = *settings};
+    const arenas sizes = lay_out(&plan, kernels, backend);
+    /* calloc leaves large blocks untouched, so what a solve never needs costs no memory. */
+    plan.allocation = calloc(1, sizes.main.used + ARENA_ALIGNMENT);
+    plan.root_allocation = root ? root : calloc(1, sizes.root.used + ARENA_ALIGNMENT);
+    starcomp_workspace *self = malloc(sizeof *self);
+    if (everywhere(backend, self && plan.allocation && plan.root_allocation)) {
+        *self = plan;
+        lay_out(self, kernels, backend);
+        if (root || scatter_prepare_root(&self->drawer.scatterer)) {
+            return self;
+        }
+    }
+    free(plan.allocation);
+    free(plan.root_allocation);
+    free(self);
+    return NULL;
+}
+
+starcomp_error workspace_renew(starcomp_workspace **workspace, const starcomp_settings *settings,
+                               const char *kernels, const backend *backend) {
+    if (starcomp_validate(settings, NULL, 0) != STARCOMP_OK) {
+        return STARCOMP_INVALID;
+    }
+    if (kernels_select(kernels) == NULL) {
+        return STARCOMP_UNSUPPORTED;
+    }
+    char *root = NULL;
+    if (*workspace && scatter_same_root(&(*workspace)->settings, settings)) {
+        root = (*workspace)->root_allocation;
+        (*workspace)->root_allocation = NULL;
+    }
+    starcomp_destroy(*workspace);
+    *workspace = build(settings, kernels_select(kernels), backend, root);
+    return *workspace ? STARCOMP_OK : STARCOMP_NO_MEMORY;
 }
 
 starcomp_error starcomp_create(const starcomp_settings *settings, const char *kernels,
@@ -24,118 +83,13 @@ starcomp_error starcomp_create(const starcomp_settings *settings, const char *ke
         return STARCOMP_INVALID;
     }
     *workspace = NULL;
-    if (starcomp_validate(settings, NULL, 0) != STARCOMP_OK) {
-        return STARCOMP_INVALID;
-    }
-    const algebra algebra = {kernels_select(kernels)};
-    if (algebra.kernels == NULL) {
-        return STARCOMP_UNSUPPORTED;
-    }
-    /* calloc leaves large blocks untouched, so what a solve never needs costs no memory. */
-    char *allocation = calloc(1, workspace_bytes(settings) + ARENA_ALIGNMENT);
-    starcomp_workspace *self = malloc(sizeof *self);
-    if (allocation == NULL || self == NULL) {
-        free(allocation);
-        free(self);
-        return STARCOMP_NO_MEMORY;
-    }
-    *self =
-        (starcomp_workspace){.allocation = allocation, .settings = *settings, .algebra = algebra};
-    arena memory = {allocation + ARENA_ALIGNMENT - (uintptr_t)allocation % ARENA_ALIGNMENT, 0};
-    lay_out(self, &memory);
-    *workspace = self;
-    return STARCOMP_OK;
+    return workspace_renew(workspace, settings, kernels, &backend_local);
 }
 
 void starcomp_destroy(starcomp_workspace *workspace) {
     if (workspace) {
         free(workspace->allocation);
+        free(workspace->root_allocation);
         free(workspace);
     }
-}
-
-starcomp_error starcomp_draw(starcomp_workspace *workspace, uint64_t seed, uint64_t realization) {
-    if (workspace == NULL) {
-        return STARCOMP_INVALID;
-    }
-    draw_channel(&workspace->settings, (random_source){seed, realization}, &workspace->draw,
-                 &workspace->channel);
-    return STARCOMP_OK;
-}
-
-/* The length of a row, or 0 if the rows do not exist. */
-static size_t row_length(const starcomp_workspace *self, starcomp_array array, int first,
-                         int count) {
-    int rows;
-    int columns;
-    const bool exists = self && channel_shape(&self->channel, array, &rows, &columns);
-    return exists && first >= 0 && count >= 0 && count <= rows - first ? (size_t)columns : 0;
-}
-
-starcomp_error starcomp_get_rows(const starcomp_workspace *workspace, starcomp_array array,
-                                 int first, int count, double _Complex *values) {
-    const size_t length = row_length(workspace, array, first, count);
-    if (length == 0 || values == NULL) {
-        return STARCOMP_INVALID;
-    }
-    for (int i = 0; i < count; i++) {
-        channel_get_row(&workspace->channel, array, first + i, values + i * length);
-    }
-    return STARCOMP_OK;
-}
-
-starcomp_error starcomp_set_rows(starcomp_workspace *workspace, starcomp_array array, int first,
-                                 int count, const double _Complex *values) {
-    const size_t length = row_length(workspace, array, first, count);
-    if (length == 0 || values == NULL) {
-        return STARCOMP_INVALID;
-    }
-    for (size_t i = 0; i < count * length; i++) {
-        if (!isfinite(creal(values[i])) || !isfinite(cimag(values[i]))) {
-            return STARCOMP_INVALID;
-        }
-    }
-    for (int i = 0; i < count; i++) {
-        channel_set_row(&workspace->channel, array, first + i, values + i * length);
-    }
-    return STARCOMP_OK;
-}
-
-void starcomp_set_monitor(starcomp_workspace *workspace, starcomp_monitor *monitor, void *context) {
-    workspace->solver.progress.monitor = monitor;
-    workspace->solver.progress.context = context;
-}
-
-starcomp_error starcomp_solve(starcomp_workspace *workspace, const char *scheme_name,
-                              starcomp_result *result) {
-    const scheme *row = scheme_name ? scheme_find(scheme_name) : NULL;
-    if (workspace == NULL || row == NULL || result == NULL) {
-        return STARCOMP_INVALID;
-    }
-    solver *solver = &workspace->solver;
-    channel_narrow(&workspace->channel);
-    solver->progress.iterations = 0;
-    const starcomp_status status = row->method(solver, row->surface);
-    if (status == STARCOMP_NOT_RUN) {
-        *result = (starcomp_result){.status = status, .mse = NAN};
-        return STARCOMP_INTERRUPTED;
-    }
-    solver_report(solver, row->surface, status, result);
-    return STARCOMP_OK;
-}
-
-const char *starcomp_error_text(starcomp_error error) {
-    switch (error) {
-    case STARCOMP_OK:
-        return "no error";
-    case STARCOMP_INVALID:
-        return "invalid argument";
-    case STARCOMP_NO_MEMORY:
-        return "out of memory";
-    case STARCOMP_UNSUPPORTED:
-        return "kernel set not available";
-    case STARCOMP_INTERRUPTED:
-        return "interrupted";
-    }
-    return "unknown error";
 }

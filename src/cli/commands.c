@@ -12,6 +12,8 @@
 #include "store/source.h"
 #include "util/clock.h"
 
+#include <unistd.h>
+
 static bool load_job(const arguments *given, job *loaded, failure *error) {
     job_create(loaded, given->files[0]);
     bool ok = job_read_file(loaded, error);
@@ -64,6 +66,20 @@ exit_code command_run(const invocation *call, failure *error) {
     return code;
 }
 
+/* Sharing a solve costs throughput, so the suggestion is the fewest ranks that make it fit. */
+static void print_memory(const job *loaded) {
+    const double per_core = memory_limit() / (double)sysconf(_SC_NPROCESSORS_ONLN);
+    const int suggested = memory_suggest_ranks(loaded, per_core);
+    printf("memory per rank  %s\n", word_bytes(memory_per_rank(loaded, loaded->ranks_per_solve)).s);
+    printf("ranks_per_solve  %d; ", loaded->ranks_per_solve);
+    if (suggested) {
+        printf("%d is suggested for", suggested);
+    } else {
+        printf("no value fits");
+    }
+    printf(" this machine's %s per core\n", word_bytes(per_core).s);
+}
+
 exit_code command_check(const invocation *call, failure *error) {
     job loaded;
     const bool ok = load_job(call->arguments, &loaded, error);
@@ -75,7 +91,7 @@ exit_code command_check(const invocation *call, failure *error) {
         printf("realizations     %s%d\n", bound, loaded.realizations);
         printf("solves           %s%lld\n", bound,
                (long long)loaded.points * loaded.scheme_count * loaded.realizations);
-        printf("memory per rank  %s\n", word_bytes(memory_per_rank(&loaded)).s);
+        print_memory(&loaded);
         printf("file size        %s\n", word_bytes(format_file_bytes(&loaded)).s);
         printf("core-hours       %s%.2g (%s on one core like this one; an estimate)\n", bound,
                seconds / 3600, word_duration(seconds).s);

@@ -1,31 +1,35 @@
 #include "engine/executor.h"
 
 #include "api/workspace.h"
+#include "engine/stop.h"
 #include "util/clock.h"
 
 static const double POLL_INTERVAL = 1e-3; /* seconds */
 
-void executor_create(executor *self, const round_setup *setup, bool (*poll)(void *),
-                     void *context) {
+typedef struct {
+    int point, realization;
+    uint32_t schemes; /* none: the round is over */
+} task;
+
+static bool leads(const executor *self) {
+    return self->setup->group->backend.rank == LEADER;
+}
+
+void executor_create(executor *self, round_setup *setup, executor_poll *poll, void *context) {
     *self = (executor){.setup = setup, .poll = poll, .context = context};
-    recorder_create(&self->recorder, setup->job, setup->file);
+    recorder_create(&self->recorder, setup->job, leads(self) ? setup->file : NULL);
 }
 
-void executor_destroy(executor *self) {
-    starcomp_destroy(self->workspace);
-    recorder_destroy(&self->recorder);
-}
-
-static bool note(executor *self, bool ok) {
+/* Collective: whether the group goes on, given this rank's outcome and its reason to stop. */
+static bool agree(executor *self, bool ok, int reason) {
     self->failed |= !ok;
-    self->stopped |= !ok;
-    return ok;
+    reason = self->failed ? STOP_ERROR : self->stopped ? self->stopped : reason;
+    self->stopped = group_largest(self->setup->group, reason);
+    return self->stopped == STOP_NONE;
 }
 
 void executor_flush(executor *self) {
-    if (!self->failed) {
-        note(self, recorder_flush(&self->recorder, &self->error));
-    }
+    self->failed = self->failed || !recorder_flush(&self->recorder, &self->error);
 }
 
 static bool after_iteration(void *context, int iteration, double mse) {
@@ -33,67 +37,121 @@ static bool after_iteration(void *context, int iteration, double mse) {
     (void)mse;
     executor *self = context;
     const double now = clock_now();
+    bool ok = true;
+    int reason = STOP_NONE;
     if (now >= self->next_poll) {
-        note(self, recorder_tick(&self->recorder, now, &self->error));
-        self->stopped |= self->poll(self->context);
+        ok = recorder_tick(&self->recorder, now, &self->error);
+        reason = self->poll(self->context);
         self->polling_seconds += clock_now() - now;
         self->next_poll = now + POLL_INTERVAL;
     }
-    return self->stopped;
+    return !agree(self, ok, reason);
 }
 
 static bool move_to(executor *self, int point) {
-    if (!recorder_move_to(&self->recorder, point, &self->error)) {
+    round_setup *setup = self->setup;
+    if (!agree(self, recorder_move_to(&self->recorder, point, &self->error), STOP_NONE)) {
         return false;
     }
     self->report = (work_report){.solves = self->report.solves, .point = point};
     const starcomp_settings *settings = &self->recorder.settings;
-    starcomp_destroy(self->workspace);
     const starcomp_error outcome =
-        starcomp_create(settings, self->setup->kernels, &self->workspace);
-    if (outcome != STARCOMP_OK) {
-        return fail(&self->error, "rank %d cannot set up K = %d, M = %d, N = %d (%s): %s",
-                    self->setup->world->rank, settings->K, settings->M, settings->N,
-                    word_bytes((double)workspace_bytes(settings)).s, starcomp_error_text(outcome));
+        workspace_renew(&setup->workspace, settings, setup->kernels, &setup->group->backend);
+    if (outcome == STARCOMP_OK) {
+        starcomp_set_monitor(setup->workspace, after_iteration, self);
     }
-    starcomp_set_monitor(self->workspace, after_iteration, self);
-    return true;
+    return agree(self,
+                 outcome == STARCOMP_OK ||
+                     fail(&self->error, "rank %d cannot set up K = %d, M = %d, N = %d: %s",
+                          setup->world->rank, settings->K, settings->M, settings->N,
+                          starcomp_error_text(outcome)),
+                 STOP_NONE);
+}
+
+static bool take_channels(executor *self, int realization) {
+    const round_setup *setup = self->setup;
+    starcomp_draw(setup->workspace, setup->job->seed, (uint64_t)realization);
+    const bool loaded =
+        !setup->channels || source_load(setup->channels, &self->recorder.settings, realization,
+                                        setup->workspace, &self->error);
+    return agree(self, loaded, STOP_NONE) &&
+           agree(
+               self,
+               recorder_add_channels(&self->recorder, setup->workspace, realization, &self->error),
+               STOP_NONE);
+}
+
+static void solve(executor *self, int scheme, int realization) {
+    starcomp_result result;
+    self->polling_seconds = 0;
+    const double start = clock_now();
+    if (starcomp_solve(self->setup->workspace, self->setup->job->schemes[scheme]->name, &result) ==
+        STARCOMP_OK) {
+        const double seconds = clock_now() - start - self->polling_seconds;
+        self->report.solves++;
+        agree(self,
+              recorder_add_solve(&self->recorder, scheme, realization, &result, seconds,
+                                 &self->error),
+              STOP_NONE);
+    }
+}
+
+static bool perform(executor *self, task given) {
+    if (!agree(self, true, STOP_NONE) ||
+        (given.point != self->recorder.point && !move_to(self, given.point))) {
+        return false;
+    }
+    const double start = clock_now();
+    take_channels(self, given.realization);
+    for (int scheme = 0; !self->stopped && scheme < self->setup->job->scheme_count; scheme++) {
+        if (given.schemes >> scheme & 1) {
+            solve(self, scheme, given.realization);
+        }
+    }
+    self->report.point_solves += __builtin_popcount(given.schemes);
+    self->report.point_seconds += clock_now() - start;
+    return !self->stopped;
+}
+
+/* From the leader to its group. */
+static task share(const executor *self, task given) {
+    if (self->setup->group->backend.size > 1) {
+        world_broadcast_among(self->setup->group->ranks, LEADER, &given, sizeof given);
+    }
+    return given;
 }
 
 bool executor_run(executor *self, int point, int realization, uint32_t schemes) {
-    const job *job = self->setup->job;
-    if (self->stopped || (point != self->recorder.point && !note(self, move_to(self, point)))) {
-        return false;
-    }
-    const double task_start = clock_now();
-    starcomp_draw(self->workspace, job->seed, (uint64_t)realization);
-    source *channels = self->setup->channels;
-    note(self,
-         (!channels || source_load(channels, &self->recorder.settings, realization, self->workspace,
-                                   &self->error)) &&
-             recorder_add_channels(&self->recorder, self->workspace, realization, &self->error));
-
-    for (int scheme = 0; !self->stopped && scheme < job->scheme_count; scheme++) {
-        if (!(schemes >> scheme & 1)) {
-            continue;
-        }
-        starcomp_result result;
-        self->polling_seconds = 0;
-        const double start = clock_now();
-        if (starcomp_solve(self->workspace, job->schemes[scheme]->name, &result) == STARCOMP_OK) {
-            const double seconds = clock_now() - start - self->polling_seconds;
-            note(self, recorder_add_solve(&self->recorder, scheme, realization, &result, seconds,
-                                          &self->error));
-            self->report.solves++;
-        }
-    }
-    self->report.point_solves += __builtin_popcount(schemes);
-    self->report.point_seconds += clock_now() - task_start;
-    return !self->stopped;
+    return perform(self, share(self, (task){point, realization, schemes}));
 }
 
 work_report executor_take_report(executor *self) {
     const work_report report = self->report;
     self->report = (work_report){.point = report.point};
     return report;
+}
+
+bool executor_finish(executor *self, failure *error) {
+    executor_flush(self);
+    if (leads(self)) {
+        share(self, (task){0});
+    }
+    recorder_destroy(&self->recorder);
+    self->stopped = self->failed ? STOP_ERROR : self->stopped;
+    *error = self->error;
+    return !self->failed;
+}
+
+static int own_stop_reason(void *unused) {
+    (void)unused;
+    return stop_reason();
+}
+
+bool executor_follow(round_setup *setup, failure *error) {
+    executor self;
+    executor_create(&self, setup, own_stop_reason, NULL);
+    for (task given; (given = share(&self, (task){0})).schemes != 0;) {
+        perform(&self, given);
+    }
+    return executor_finish(&self, error);
 }

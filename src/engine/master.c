@@ -10,7 +10,6 @@ typedef struct {
     const observer *observer;
     lock *lock;
     schedule schedule;
-    executor executor;
     bool *ended; /* by rank: END has been sent */
     int working; /* workers whose FINAL is still to come */
     int stopped; /* a stop reason */
@@ -43,8 +42,9 @@ static void end_worker(master *self, int rank) {
 static void stop_all(master *self, int reason) {
     if (reason != STOP_NONE && self->stopped == STOP_NONE) {
         self->stopped = reason;
-        for (int rank = 1; rank < self->setup->world->size; rank++) {
-            end_worker(self, rank);
+        const team *team = &self->setup->team;
+        for (int group = team->master_solves; group < team->groups; group++) {
+            end_worker(self, team_leader_of(team, group));
         }
     }
 }
@@ -91,42 +91,39 @@ static int serve(master *self) {
     return served;
 }
 
-static bool between_iterations(void *context) {
+static int between_iterations(void *context) {
     master *self = context;
     serve(self);
-    return self->stopped != STOP_NONE;
+    return self->stopped;
 }
 
-static void solve_own_share(master *self) {
-    for (batch own; !self->executor.stopped && (own = hand_out(self)).work.count > 0;) {
-        const span work = own.work;
-        for (int i = 0; i < work.count &&
-                        executor_run(&self->executor, work.point, work.first + i, work.schemes);
-             i++) {
-            account(self, executor_take_report(&self->executor));
+static bool solve_own_share(master *self, round_setup *setup, failure *error) {
+    executor own;
+    executor_create(&own, setup, between_iterations, self);
+    for (span work; !own.stopped && (work = hand_out(self).work).count > 0;) {
+        for (int i = 0;
+             i < work.count && executor_run(&own, work.point, work.first + i, work.schemes); i++) {
+            account(self, executor_take_report(&own));
         }
     }
-    executor_flush(&self->executor);
-    stop_all(self, self->executor.failed ? STOP_ERROR : STOP_NONE);
+    const bool ok = executor_finish(&own, error);
+    stop_all(self, own.stopped);
+    return ok;
 }
 
-bool master_round(const round_setup *setup, const survey *plan, lock *lock,
-                  const observer *observer, int *stopped, failure *error) {
-    const int ranks = setup->world->size;
-    const bool solving = ranks <= SOLVING_MASTER_LIMIT;
+bool master_round(round_setup *setup, const survey *plan, lock *lock, const observer *observer,
+                  int *stopped, failure *error) {
     master self = {.setup = setup,
                    .observer = observer,
                    .lock = lock,
-                   .ended = allocate((size_t)ranks, sizeof(bool)),
-                   .working = ranks - 1,
+                   .ended = allocate((size_t)setup->world->size, sizeof(bool)),
+                   .working = setup->team.groups - setup->team.master_solves,
                    .solved = plan->solved,
                    .handed_out = plan->solved,
                    .total = plan->solved + plan->unsolved};
-    schedule_create(&self.schedule, setup->job, plan->missing, plan->span_count, ranks - !solving);
-    executor_create(&self.executor, setup, between_iterations, &self);
-    if (solving) {
-        solve_own_share(&self);
-    }
+    schedule_create(&self.schedule, setup->job, plan->missing, plan->span_count,
+                    setup->team.groups);
+    const bool ok = !setup->team.master_solves || solve_own_share(&self, setup, error);
     for (double pause = 0; self.working > 0;) {
         if (serve(&self) > 0) {
             pause = 0;
@@ -136,10 +133,7 @@ bool master_round(const round_setup *setup, const survey *plan, lock *lock,
     }
     show_progress(&self);
     *stopped = self.stopped;
-    *error = self.executor.error;
-    const bool failed = self.executor.failed;
-    executor_destroy(&self.executor);
     schedule_destroy(&self.schedule);
     free(self.ended);
-    return !failed && lock_confirm(lock, error);
+    return ok && lock_confirm(lock, error);
 }

@@ -7,11 +7,8 @@
 #include "engine/protocol.h"
 #include "store/lock.h"
 
-/* Above this many ranks the master only dispatches. */
-enum { SOLVING_MASTER_LIMIT = 128 };
-
 /* `stopped` is set to the reason for an early end, or STOP_NONE. False if this rank failed. */
-bool master_round(const round_setup *setup, const survey *plan, lock *lock,
-                  const observer *observer, int *stopped, failure *error);
+bool master_round(round_setup *setup, const survey *plan, lock *lock, const observer *observer,
+                  int *stopped, failure *error);
 
 #endif

@@ -2,13 +2,88 @@
 
 #include "api/workspace.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
 static const double IDLE_RANK_BYTES = 25e6; /* MPI, HDF5 and OpenBLAS */
 
-double memory_per_rank(const job *job) {
+double memory_per_rank(const job *job, int ranks_per_solve) {
     double largest = 0;
     for (int point = 0; point < job->points; point++) {
         const starcomp_settings settings = job_settings(job, point);
-        largest = fmax(largest, (double)workspace_bytes(&settings));
+        largest = fmax(largest, (double)workspace_bytes(&settings, ranks_per_solve));
     }
     return IDLE_RANK_BYTES + largest;
+}
+
+/* The lowest limit from a cgroup up to its root. Changes `cgroup`. */
+static double cgroup_limit(const char *mount, char *cgroup, const char *file) {
+    double lowest = INFINITY;
+    for (char *end = cgroup + strlen(cgroup); end; end = strrchr(cgroup, '/')) {
+        *end = '\0';
+        char path[1024];
+        char value[64] = "";
+        snprintf(path, sizeof path, "%s%.900s/%s", mount, cgroup, file);
+        FILE *limit = fopen(path, "r");
+        if (limit) {
+            const double bytes = fgets(value, sizeof value, limit) ? strtod(value, NULL) : 0;
+            lowest = bytes > 0 ? fmin(lowest, bytes) : lowest; /* "max" reads as 0 */
+            fclose(limit);
+        }
+    }
+    return lowest;
+}
+
+double memory_limit(void) {
+    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    FILE *cgroups = fopen("/proc/self/cgroup", "r");
+    for (char line[900]; cgroups && fgets(line, sizeof line, cgroups);) {
+        line[strcspn(line, "\n")] = '\0';
+        char *version_1 = strstr(line, ":memory:");
+        if (version_1) {
+            limit =
+                fmin(limit, cgroup_limit("/sys/fs/cgroup/memory", version_1 + strlen(":memory:"),
+                                         "memory.limit_in_bytes"));
+        } else if (strncmp(line, "0::", strlen("0::")) == 0) {
+            limit = fmin(limit, cgroup_limit("/sys/fs/cgroup", line + strlen("0::"), "memory.max"));
+        }
+    }
+    if (cgroups) {
+        fclose(cgroups);
+    }
+    return limit;
+}
+
+int memory_suggest_ranks(const job *job, double bytes_per_rank) {
+    for (int ranks = 1; ranks <= JOB_GROUP_LIMIT; ranks *= 2) {
+        if (memory_per_rank(job, ranks) <= bytes_per_rank) {
+            return ranks;
+        }
+    }
+    return 0;
+}
+
+bool memory_check(const world *world, const job *job, failure *error) {
+    const int neighbours = world_ranks_on_node(world);
+    struct rlimit address_space = {RLIM_INFINITY, RLIM_INFINITY};
+    getrlimit(RLIMIT_AS, &address_space);
+    const double available = fmin(memory_limit() / neighbours, (double)address_space.rlim_cur);
+    const double needed = memory_per_rank(job, job->ranks_per_solve);
+    bool fits = needed <= available;
+    if (!fits) {
+        const int suggested = memory_suggest_ranks(job, available);
+        char remedy[100] = "";
+        if (suggested) {
+            snprintf(remedy, sizeof remedy, ", or ranks_per_solve = %d on nodes like it",
+                     suggested);
+        }
+        fits = refuse(error,
+                      "the job needs %s of memory per rank, and a node with %d of the ranks has "
+                      "%s for each; use fewer ranks per node%s",
+                      word_bytes(needed).s, neighbours, word_bytes(available).s, remedy);
+    }
+    return world_agree(world, fits, error);
 }

@@ -1,10 +1,20 @@
-/* What a job costs in memory. */
+/* What a job costs in memory, and what there is. */
 #ifndef STARCOMP_ENGINE_MEMORY_H
 #define STARCOMP_ENGINE_MEMORY_H
 
+#include "engine/world.h"
 #include "job/job.h"
 
 /* Peak resident bytes of a rank, at the job's largest point. */
-double memory_per_rank(const job *job);
+double memory_per_rank(const job *job, int ranks_per_solve);
+
+/* The bytes that all ranks on this machine may use together: its memory, or a cgroup's limit. */
+double memory_limit(void);
+
+/* The smallest power of two for ranks_per_solve that needs no more per rank; 0 if there is none. */
+int memory_suggest_ranks(const job *job, double bytes_per_rank);
+
+/* Collective: refuses a job that does not fit some node. */
+bool memory_check(const world *world, const job *job, failure *error);
 
 #endif

@@ -42,7 +42,7 @@ bool recorder_tick(recorder *self, double now, failure *error) {
     if (now - self->flushed > FLUSH_INTERVAL && !recorder_flush(self, error)) {
         return false;
     }
-    if (now - self->synced <= SYNC_INTERVAL) {
+    if (self->file == NULL || now - self->synced <= SYNC_INTERVAL) {
         return true;
     }
     self->synced = now;
@@ -68,6 +68,7 @@ static bool write_piece(recorder *self, piece where, const double *values, uint3
 
 bool recorder_add_channels(recorder *self, const starcomp_workspace *workspace, int realization,
                            failure *error) {
+    bool ok = true; /* fetching is collective, so it goes on after a failed write */
     self->channels_checksum = 0;
     for (int array = 0; (self->job->save & SAVE_CHANNELS) && !array_is_per_scheme(array); array++) {
         const int rows = axis_length(saved_arrays[array].rows, &self->settings);
@@ -81,12 +82,11 @@ bool recorder_add_channels(recorder *self, const starcomp_workspace *workspace, 
                  m++) {
                 self->values[m] = self->values[2 * m];
             }
-            if (!write_piece(self, where, self->values, &self->channels_checksum, error)) {
-                return false;
-            }
+            ok = ok && (!self->file ||
+                        write_piece(self, where, self->values, &self->channels_checksum, error));
         }
     }
-    return true;
+    return ok;
 }
 
 static bool write_solve_arrays(recorder *self, int scheme, int realization,
@@ -111,6 +111,9 @@ static bool write_solve_arrays(recorder *self, int scheme, int realization,
 
 bool recorder_add_solve(recorder *self, int scheme, int realization, const starcomp_result *result,
                         double seconds, failure *error) {
+    if (self->file == NULL) {
+        return true;
+    }
     pending_records *pending = &self->pending[scheme];
     const bool follows =
         pending->count < STORE_CHUNK && pending->first + pending->count == realization;

@@ -21,6 +21,7 @@ typedef struct {
     double flushed, synced; /* when */
 } recorder;
 
+/* With a NULL file it writes nothing, and only takes part in fetching the group's channels. */
 void recorder_create(recorder *self, const job *job, store *file);
 void recorder_destroy(recorder *self);
 

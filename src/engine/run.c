@@ -3,6 +3,7 @@
 #include "engine/run.h"
 
 #include "engine/master.h"
+#include "engine/memory.h"
 #include "engine/prepare.h"
 #include "engine/stop.h"
 
@@ -14,9 +15,9 @@
 typedef struct {
     const world *world;
     const run_request *request;
-    const char *kernels;
     job job;
-    source *channels;
+    group group;
+    round_setup setup;
     char *path;
     output place; /* the master's */
 } run;
@@ -27,7 +28,7 @@ static bool agree_on_kernels(run *self, failure *error) {
     for (const char *const *name = kernel_set_names; *name; name++) {
         if ((!wanted || strcmp(wanted, *name) == 0) &&
             world_agree(self->world, kernels_select(*name) != NULL, error)) {
-            self->kernels = *name;
+            self->setup.kernels = *name;
             return true;
         }
     }
@@ -35,16 +36,22 @@ static bool agree_on_kernels(run *self, failure *error) {
 }
 
 static bool share_job(run *self, failure *error) {
-    const bool is_master = self->world->rank == MASTER;
-    char *description = is_master ? job_describe(self->request->job) : NULL;
-    self->path = is_master ? duplicate(self->place.path) : NULL;
+    char *description = self->world->rank == MASTER ? job_describe(self->request->job) : NULL;
     world_broadcast_string(self->world, &description);
-    world_broadcast_string(self->world, &self->path);
     const bool ok =
         job_restore(&self->job, "the master's job", description, error) &&
-        (!self->job.channels || source_open(self->job.channels, &self->channels, error));
+        (!self->job.channels || source_open(self->job.channels, &self->setup.channels, error));
     free(description);
     return world_agree(self->world, ok, error);
+}
+
+static bool form_groups(run *self, failure *error) {
+    team *team = &self->setup.team;
+    if (!team_form(self->world->size, self->job.ranks_per_solve, team, error)) {
+        return false;
+    }
+    group_create(&self->group, team->ranks_per_solve, team_group_of(team, self->world->rank));
+    return true;
 }
 
 /* MPI-IO may hang if only some ranks can open a file. */
@@ -56,19 +63,22 @@ static bool check_reachable(const run *self, failure *error) {
     return world_agree(self->world, ok, error);
 }
 
-static bool work_round(run *self, run_outcome *outcome, failure *error) {
-    round_setup setup = {self->world, &self->job, self->kernels, NULL, self->channels};
-    bool ok = store_open_shared(self->path, MPI_COMM_WORLD, &self->job, &setup.file, error);
-    ok = world_agree(self->world, ok, error);
-    if (ok && self->world->rank == MASTER) {
-        ok = master_round(&setup, &outcome->survey, self->place.lock, self->request->observer,
-                          &outcome->stopped, error);
-    } else if (ok) {
-        ok = worker_round(&setup, error);
+static bool play_part(run *self, run_outcome *outcome, failure *error) {
+    if (self->world->rank == MASTER) {
+        return master_round(&self->setup, &outcome->survey, self->place.lock,
+                            self->request->observer, &outcome->stopped, error);
     }
-    ok = ok && store_sync(setup.file, error);
+    return (self->group.backend.rank == LEADER ? worker_round : executor_follow)(&self->setup,
+                                                                                 error);
+}
+
+static bool work_round(run *self, run_outcome *outcome, failure *error) {
+    store **file = &self->setup.file;
+    bool ok = store_open_shared(self->path, MPI_COMM_WORLD, &self->job, file, error);
+    ok = world_agree(self->world, ok, error) && play_part(self, outcome, error) &&
+         store_sync(*file, error);
     ok = world_agree(self->world, ok, error); /* early ranks sleep here, not spin in the close */
-    ok = store_close(setup.file, ok ? error : NULL) && ok;
+    ok = store_close(*file, ok ? error : NULL) && ok;
     return world_agree(self->world, ok, error);
 }
 
@@ -105,24 +115,38 @@ static void announce(const run *self, const survey *plan) {
         observer_say(request->observer, note,
                      "%s %s: %lld solves to do on %d rank%s, with %s kernels",
                      plan->solved > 0 ? "resuming" : "starting", request->output, plan->unsolved,
-                     ranks, ranks == 1 ? "" : "s", self->kernels);
+                     ranks, ranks == 1 ? "" : "s", self->setup.kernels);
     }
+}
+
+static bool share_file(run *self, run_outcome *outcome, failure *error) {
+    bool ok = true;
+    if (self->world->rank == MASTER) {
+        ok = prepare_file(self->request, self->world->size, self->setup.kernels, &self->place,
+                          &outcome->survey, error);
+        if (ok) {
+            announce(self, &outcome->survey);
+            self->path = duplicate(self->place.path);
+        }
+    }
+    if (!world_agree(self->world, ok, error)) {
+        return false;
+    }
+    world_broadcast_string(self->world, &self->path);
+    return true;
 }
 
 bool run_job(const world *world, const run_request *request, run_outcome *outcome, failure *error) {
     run self = {.world = world, .request = request};
+    self.setup = (round_setup){.world = world, .group = &self.group, .job = &self.job};
     *outcome = (run_outcome){.stopped = STOP_NONE};
-    bool ok = agree_on_kernels(&self, error);
-    if (ok && world->rank == MASTER) {
-        ok = prepare_file(request, world->size, self.kernels, &self.place, &outcome->survey, error);
-        if (ok) {
-            announce(&self, &outcome->survey);
-        }
-    }
-    ok = world_agree(world, ok, error) && share_job(&self, error) &&
-         work_until_done(&self, outcome, error);
+    const bool ok = agree_on_kernels(&self, error) && share_job(&self, error) &&
+                    form_groups(&self, error) && memory_check(world, &self.job, error) &&
+                    share_file(&self, outcome, error) && work_until_done(&self, outcome, error);
+    starcomp_destroy(self.setup.workspace);
+    source_close(self.setup.channels);
+    group_destroy(&self.group);
     output_release(&self.place);
-    source_close(self.channels);
     job_destroy(&self.job);
     free(self.path);
     return ok;

@@ -2,8 +2,8 @@
 #ifndef STARCOMP_ENGINE_STOP_H
 #define STARCOMP_ENGINE_STOP_H
 
-/* A positive reason is a signal's number. */
-enum { STOP_NONE = 0, STOP_TIME_LIMIT = -1, STOP_ERROR = -2 };
+/* The reasons between STOP_NONE and STOP_ORDERED are signals' numbers. The largest prevails. */
+enum { STOP_NONE = 0, STOP_ORDERED = 1000, STOP_TIME_LIMIT, STOP_ERROR };
 
 /* From now on SIGUSR1, SIGTERM and SIGINT ask for a stop, as does the end of `seconds` (0: never).
  */

@@ -1,11 +1,6 @@
 #include "engine/protocol.h"
 #include "engine/stop.h"
 
-/* The next batch is asked for when about this many seconds of work are left, so that it is here in
- * time. Not before a task longer than LONG_TASK, though: it would wait while other ranks idle. */
-static const double LEAD = 0.05;
-static const double LONG_TASK = 1;
-
 typedef struct {
     executor executor;
     batch next;
@@ -26,10 +21,10 @@ static bool receive(worker *self) {
     return waiting;
 }
 
-static bool should_stop(void *context) {
+static int should_stop(void *context) {
     worker *self = context;
     receive(self);
-    return self->ended || stop_reason() != STOP_NONE;
+    return self->ended ? STOP_ORDERED : stop_reason();
 }
 
 static void tell_master(worker *self, int tag, int reason) {
@@ -58,7 +53,7 @@ static bool take_batch(worker *self, batch *out) {
 static bool run_batch(worker *self, batch given) {
     const span work = given.work;
     for (int i = 0; i < work.count; i++) {
-        if (given.task_seconds < LONG_TASK && (work.count - 1 - i) * given.task_seconds < LEAD) {
+        if (worker_asks_before(given, i)) {
             ask(self);
         }
         if (!executor_run(&self->executor, work.point, work.first + i, work.schemes)) {
@@ -66,21 +61,18 @@ static bool run_batch(worker *self, batch given) {
         }
     }
     executor_flush(&self->executor);
-    return !self->executor.stopped;
+    return !self->executor.failed;
 }
 
-bool worker_round(const round_setup *setup, failure *error) {
+bool worker_round(round_setup *setup, failure *error) {
     worker self = {.asked = false};
     executor_create(&self.executor, setup, should_stop, &self);
     for (batch given; take_batch(&self, &given) && run_batch(&self, given);) {
     }
-    executor_flush(&self.executor);
-    const bool failed = self.executor.failed;
-    tell_master(&self, TAG_FINAL, failed ? STOP_ERROR : stop_reason());
+    const bool ok = executor_finish(&self.executor, error);
+    tell_master(&self, TAG_FINAL, self.executor.stopped ? self.executor.stopped : stop_reason());
     for (double pause = 0; receive(&self), !self.ended;) {
         world_back_off(&pause);
     }
-    *error = self.executor.error;
-    executor_destroy(&self.executor);
-    return !failed;
+    return ok;
 }

@@ -58,23 +58,34 @@ void world_back_off(double *pause) {
     clock_sleep(*pause);
 }
 
-void world_wait(MPI_Request *request) {
+static void wait_asleep(MPI_Request *request) {
     double pause = 0;
     for (int done = 0; MPI_Test(request, &done, MPI_STATUS_IGNORE), !done;) {
         world_back_off(&pause);
     }
 }
 
-static void broadcast_from(int root, void *data, size_t bytes) {
+void world_broadcast_among(MPI_Comm ranks, int root, void *data, size_t bytes) {
     MPI_Request request;
-    MPI_Ibcast(data, (int)bytes, MPI_BYTE, root, MPI_COMM_WORLD, &request);
-    world_wait(&request);
+    MPI_Ibcast(data, (int)bytes, MPI_BYTE, root, ranks, &request);
+    wait_asleep(&request);
 }
 
 void world_broadcast(const world *self, void *data, size_t bytes) {
     if (self->size > 1) {
-        broadcast_from(MASTER, data, bytes);
+        world_broadcast_among(MPI_COMM_WORLD, MASTER, data, bytes);
     }
+}
+
+int world_ranks_on_node(const world *self) {
+    int count = 1;
+    if (self->size > 1) {
+        MPI_Comm node;
+        MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+        MPI_Comm_size(node, &count);
+        MPI_Comm_free(&node);
+    }
+    return count;
 }
 
 void world_broadcast_string(const world *self, char **string) {
@@ -93,9 +104,9 @@ bool world_agree(const world *self, bool ok, failure *error) {
     int first = ok ? self->size : self->rank;
     MPI_Request request;
     MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD, &request);
-    world_wait(&request);
+    wait_asleep(&request);
     if (first < self->size) {
-        broadcast_from(first, error, sizeof *error);
+        world_broadcast_among(MPI_COMM_WORLD, first, error, sizeof *error);
     }
     return first == self->size;
 }

@@ -22,10 +22,11 @@ bool world_check_launch(const world *self, failure *error);
 
 /* Sleeps a little longer with each call. Start `pause` at 0. */
 void world_back_off(double *pause);
-void world_wait(MPI_Request *request);
 
-/* Collective. */
+/* Collective. The first two are from `root`, and from the master. */
+void world_broadcast_among(MPI_Comm ranks, int root, void *data, size_t bytes);
 void world_broadcast(const world *self, void *data, size_t bytes);
+int world_ranks_on_node(const world *self);
 
 /* Collective. The other ranks get a copy of the master's string, which they free. */
 void world_broadcast_string(const world *self, char **string);

@@ -12,6 +12,7 @@ enum {
     JOB_VALUES_LIMIT = 10000, /* of one key */
     JOB_POINTS_LIMIT = 100000,
     JOB_REALIZATIONS_LIMIT = 1000000000,
+    JOB_GROUP_LIMIT = 1024, /* of ranks_per_solve */
     RUN_KEYS_LIMIT = 16
 };
 

@@ -167,7 +167,7 @@ static void write_save(const job *self, text *out) {
 }
 
 static bool read_ranks(job *self, const char *value, failure *error) {
-    return read_count("ranks_per_solve", 1, 1, value, &self->ranks_per_solve, error);
+    return read_count("ranks_per_solve", 1, JOB_GROUP_LIMIT, value, &self->ranks_per_solve, error);
 }
 
 static void write_ranks(const job *self, text *out) {

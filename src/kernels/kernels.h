@@ -57,7 +57,8 @@ typedef struct {
 
     /* For small single-precision matrices with zero padding, where BLAS spends its time packing.
      * Scales are ignored. product: C += A B. gram: the lower triangle of C = A^H A, through
-     * `scratch` (the shape of A^H). invert: in place; false unless A is positive definite. */
+     * `scratch` (the shape of A^H). invert: in place, through two padded columns; false unless A is
+     * positive definite. */
     void (*product)(const panel *A, const panel *B, panel *C);
     void (*gram)(const panel *A, panel *scratch, panel *C);
     bool (*invert)(panel *A, float *scratch);

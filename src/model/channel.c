@@ -48,7 +48,7 @@ static void conjugate(int n, const cplx *from, cplx *to) {
 void channel_get_row(const channel *self, starcomp_array array, int row, cplx *values) {
     const matrix *link = link_of(self, array);
     if (link) {
-        conjugate(link->rows, matrix_column(link, row), values);
+        conjugate(link->rows, matrix_fetch_column(link, row), values);
     } else {
         vector_copy(self->M, start_of(self, array), values);
     }
@@ -57,7 +57,8 @@ void channel_get_row(const channel *self, starcomp_array array, int row, cplx *v
 void channel_set_row(channel *self, starcomp_array array, int row, const cplx *values) {
     const matrix *link = link_of(self, array);
     if (link) {
-        conjugate(link->rows, values, matrix_column(link, row));
+        cplx *own = matrix_column(link, row);
+        conjugate(own ? link->rows : 0, values, own);
         self->narrowed = false;
     } else {
         vector_copy(self->M, values, start_of(self, array));

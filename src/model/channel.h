@@ -25,6 +25,7 @@ void channel_create(channel *self, const algebra *algebra, arena *memory,
 /* The rows and columns of a public array. False if there is no such array. */
 bool channel_shape(const channel *self, starcomp_array array, int *rows, int *columns);
 
+/* In a group, getting is collective; in setting, each rank keeps what is its own. */
 void channel_get_row(const channel *self, starcomp_array array, int row, cplx *values);
 void channel_set_row(channel *self, starcomp_array array, int row, const cplx *values);
 

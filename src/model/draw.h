@@ -1,20 +1,20 @@
-/* Draws correlated Rician channels, a row at a time. */
+/* Draws a realization: Rician links and a starting point. */
 #ifndef STARCOMP_MODEL_DRAW_H
 #define STARCOMP_MODEL_DRAW_H
 
-#include "model/channel.h"
 #include "model/geometry.h"
+#include "model/scatter.h"
 
 typedef struct {
+    const starcomp_settings *settings;
+    scatterer scatterer;
     path *direct, *to_surface; /* K each */
-    /* max(K, M) each */
-    cplx *white, *scattered, *steering, *step, *row;
-    cplx *previous_line; /* My x K: the recursion of g along z, at the previous iz */
-} draw_scratch;
+    cplx *steering, *step;     /* max(K, M) each */
+} drawer;
 
-void draw_create(draw_scratch *scratch, arena *memory, const starcomp_settings *settings);
+void draw_create(drawer *self, const algebra *algebra, arena *memory, arena *root_memory,
+                 const starcomp_settings *settings);
 
-void draw_channel(const starcomp_settings *settings, random_source source, draw_scratch *scratch,
-                  channel *out);
+void draw_channel(drawer *self, random_source source, channel *out);
 
 #endif

@@ -23,6 +23,7 @@
 
 enum { SIZE_LIMIT = 32768 };
 
+static const char *const correlation_names[] = {"exponential", "sinc"};
 static const char *const start_names[] = {"random", "ones"};
 
 const parameter parameters[] = {
@@ -46,6 +47,8 @@ const parameter parameters[] = {
     RICIAN(rician_direct_t_db, -3, "transmitting-side device to FC"),
     RICIAN(rician_device_surface_db, 3, "device to surface"),
     RICIAN(rician_surface_fc_db, 3, "surface to FC"),
+    CHOICE(correlation, "model", CHANNELS, correlation_names,
+           "across the surface: by rho, or isotropic"),
     DRAWN(rho, "", 0.5, 0, 1, "correlation of neighbours along each array axis"),
     COUNT(My, "model", SHAPE, 4, 1, SIZE_LIMIT, "elements of the surface along y"),
     DRAWN(antenna_spacing, "wavelengths", 0.5, 1e-3, 1e3, "between the FC's antennas"),

@@ -20,6 +20,11 @@ typedef struct {
     uint64_t seed, realization;
 } random_source;
 
+/* A row or a column that is named by two indices. */
+static inline uint64_t random_pair(int high, int low) {
+    return (uint64_t)high << 32 | (uint64_t)low;
+}
+
 /* Four independent numbers, uniform on (0, 1). */
 void random_uniforms(random_source source, random_stream stream, uint64_t row, uint64_t column,
                      double uniform[4]);

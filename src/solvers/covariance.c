@@ -1,8 +1,5 @@
 #include "solvers/covariance.h"
 
-#include "algebra/dense.h"
-#include "algebra/vector.h"
-
 #include <float.h>
 #include <math.h>
 
@@ -13,7 +10,7 @@ void covariance_create(covariance *self, const algebra *algebra, arena *memory, 
         self->system[p] = matrix_create(algebra, memory, p, problem->N, problem->N);
     }
     self->system[SINGLE].local.scale = 1 / problem->noise;
-    self->scratch = dense_scratch(algebra, memory, problem->K, problem->N);
+    self->scratch = dense_scratch_create(algebra, memory, problem->K, problem->N);
 }
 
 static matrix *form(covariance *self, precision precision, const design *x) {
@@ -27,22 +24,12 @@ static matrix *form(covariance *self, precision precision, const design *x) {
 }
 
 bool covariance_invert(covariance *self, const design *x) {
-    matrix *A = form(self, SINGLE, x);
-    double trace;
-    double largest;
-    double unused;
-    dense_diagonal(A, &trace, &unused);
-    if (!dense_invert(A, &self->scratch)) {
-        return false;
-    }
-    dense_diagonal(A, &unused, &largest);
-    self->condition = trace * largest;
-    return self->condition * FLT_EPSILON < 1;
+    self->condition = dense_invert(form(self, SINGLE, x), &self->scratch);
+    return self->condition * FLT_EPSILON < 30; /* the estimate errs high, by about that much */
 }
 
 void covariance_precondition(const covariance *self, const cplx *r, cplx *out) {
-    vector_zero(self->problem->N, out);
-    matrix_multiply(&self->system[SINGLE], r, out);
+    dense_apply_inverse(&self->system[SINGLE], &self->scratch, r, out);
 }
 
 bool covariance_solve(covariance *self, const design *x, cplx *b) {

@@ -3,13 +3,14 @@
 #ifndef STARCOMP_SOLVERS_COVARIANCE_H
 #define STARCOMP_SOLVERS_COVARIANCE_H
 
+#include "algebra/dense.h"
 #include "solvers/problem.h"
 
 typedef struct {
     problem *problem;
     double *amplitude;         /* |v| / sigma, K */
     matrix system[PRECISIONS]; /* A / noise; the single-precision one becomes the inverse */
-    matrix scratch;
+    dense_scratch scratch;
     double condition; /* an estimate for A, from the latest covariance_invert */
 } covariance;
 

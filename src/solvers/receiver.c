@@ -10,7 +10,7 @@
 static const double TOLERANCE = 1e-7;
 /* A correction of up to this many tolerances is projected in single precision as well. */
 static const double SLIGHT = 1e3;
-enum { MOST_STEPS = 24, MOST_REFINEMENTS = 4, DIRECT_SPELL = 16 };
+enum { MOST_STEPS = 24, MOST_REFINEMENTS = 4, LONGEST_SPELL = 32 };
 
 void receiver_create(receiver *self, arena *memory, problem *problem, covariance *covariance) {
     *self = (receiver){.problem = problem, .covariance = covariance};
@@ -36,7 +36,7 @@ void receiver_create(receiver *self, arena *memory, problem *problem, covariance
 void receiver_reset(receiver *self) {
     self->known = 0;
     self->stale = true;
-    self->direct_left = 0;
+    self->direct_left = self->spell = 0;
 }
 
 /* Newton's backward series, cut at its smallest term: a flip of q or a device that reaches full
@@ -155,19 +155,28 @@ static bool refine(receiver *self, design *x, double goal, projection *seen) {
     return false;
 }
 
+/* A fresh preconditioner has failed. The first iterations are the worst conditioned, so the pause
+ * before the next try starts short. */
+static void pause_iterating(receiver *self) {
+    self->direct_left = self->spell;
+    self->spell = self->spell < LONGEST_SPELL ? 2 * self->spell + 1 : self->spell;
+}
+
 static bool solve_iteratively(receiver *self, design *x, double goal, projection *seen) {
     const bool fresh = self->stale;
     if (fresh) {
         self->age = self->steps = 0;
         if (!covariance_invert(self->covariance, x)) {
-            self->direct_left = DIRECT_SPELL;
+            pause_iterating(self);
             return false;
         }
     }
     const int before = self->steps;
     if (!refine(self, x, goal, seen)) {
         self->stale = true;
-        self->direct_left = fresh ? DIRECT_SPELL : 0;
+        if (fresh) {
+            pause_iterating(self);
+        }
         return false;
     }
     /* Refresh once an update costs more than the average since the last refresh, itself included.

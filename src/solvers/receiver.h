@@ -21,6 +21,7 @@ typedef struct {
     bool stale;          /* the preconditioner is due for a refresh */
     int age, steps;      /* updates and CG steps since its refresh */
     int direct_left;     /* updates to solve directly before single precision is tried again */
+    int spell;           /* the next such pause */
     double refresh_cost; /* in CG steps */
 
     cplx *residual, *preconditioned, *direction, *image, *correction; /* N each */

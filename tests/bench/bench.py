@@ -7,11 +7,19 @@ from pathlib import Path
 import quality
 import scaling
 import speed
+import summary_memory
 from tools import BUILD, output_of
 
 PARTS = {
     part.__name__: part
-    for part in (speed.solve, speed.accuracy, speed.sweeps, quality.qn, scaling.ranks)
+    for part in (
+        speed.solve,
+        speed.accuracy,
+        speed.sweeps,
+        quality.qn,
+        scaling.ranks,
+        summary_memory.summary,
+    )
 }
 
 if __name__ == "__main__":

@@ -53,6 +53,17 @@ def test_gains_rician_factors_and_correlations(tmp_path, rho):
     check_link(G, np.linalg.norm(SURFACE - FC), 3, 3, line_of_sight, correlation)
 
 
+def test_isotropic_scattering_on_a_dense_surface(tmp_path):
+    keys = {"correlation": "sinc", "element_spacing": 0.15, "rician_surface_fc_db": -300}
+    out = run(tmp_path, JOB, realizations=DRAWS, radius=0, rician_device_surface_db=-300, **keys)
+    across_surface = np.sinc(2 * 0.15 * np.hypot(IY[:, None] - IY, IZ[:, None] - IZ))
+    distance = np.linalg.norm(DEVICES[0] - SURFACE)
+    check_link(read(out, "point_0/g")[..., 0], distance, 2.2, -300, np.zeros(6), across_surface)
+    correlation = np.kron(neighbours(ANTENNAS, 0.5), across_surface)
+    distance = np.linalg.norm(SURFACE - FC)
+    check_link(read(out, "point_0/G"), distance, 3, -300, np.zeros(24), correlation)
+
+
 def test_default_mean_gains_and_starting_points(tmp_path):
     out = run(tmp_path, JOB, realizations=DRAWS)
     h, G, g = (np.abs(read(out, f"point_0/{link}")) ** 2 for link in "hGg")

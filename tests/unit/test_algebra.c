@@ -7,6 +7,7 @@ enum { LONGEST = 300 };
 static const int sizes[] = {1, 2, 3, 7, 8, 9, 17, 33, 64, 71, 128, 200, 257, LONGEST};
 
 typedef struct {
+    const kernel_set *kernels;
     algebra algebra;
     char *block;
     arena memory;
@@ -18,6 +19,7 @@ static void bench_reset(bench *self) {
     self->block = calloc(1, BYTES);
     self->memory =
         (arena){self->block + ARENA_ALIGNMENT - (uintptr_t)self->block % ARENA_ALIGNMENT, 0};
+    algebra_create(&self->algebra, &self->memory, self->kernels, &backend_local, LONGEST, LONGEST);
 }
 
 static cplx entry(const matrix *A, int i, int j) {
@@ -48,8 +50,8 @@ static int random_size(void) {
 static void for_each_case(int trials, void (*check)(bench *, precision)) {
     seed_tests(1);
     for (const char *const *name = kernel_set_names; *name; name++) {
-        bench self = {.algebra = {.kernels = kernels_select(*name)}};
-        for (int trial = 0; self.algebra.kernels && trial < trials; trial++) {
+        bench self = {.kernels = kernels_select(*name)};
+        for (int trial = 0; self.kernels && trial < trials; trial++) {
             bench_reset(&self);
             check(&self, (precision)(trial % 2));
         }
@@ -120,7 +122,7 @@ static void check_scaled_product(bench *self, precision precision) {
 static void check_inverse(bench *self, precision precision) {
     matrix A = random_matrix(self, precision, random_size(), random_size(), 1);
     A.local.scale = 1;
-    matrix scratch = dense_scratch(&self->algebra, &self->memory, A.rows, A.columns);
+    dense_scratch scratch = dense_scratch_create(&self->algebra, &self->memory, A.rows, A.columns);
     matrix system = matrix_create(&self->algebra, &self->memory, precision, A.columns, A.columns);
     const double shift = 20;
     cplx x[LONGEST];
@@ -137,14 +139,15 @@ static void check_inverse(bench *self, precision precision) {
     if (precision == DOUBLE) {
         assert_true(dense_solve(&system, b));
     } else {
-        assert_true(dense_invert(&system, &scratch));
-        matrix_multiply(&system, b, found);
+        assert_in_range(ceil(dense_invert(&system, &scratch)), 1, 1e6);
+        dense_apply_inverse(&system, &scratch, b, found);
     }
     for (int j = 0; j < A.columns; j++) {
         assert_at_most(cabs((precision == DOUBLE ? b : found)[j] - x[j]), tolerance_of(precision));
     }
     dense_gram(&A, -1e6, &scratch, &system);
-    assert_false(precision == DOUBLE ? dense_solve(&system, b) : dense_invert(&system, &scratch));
+    assert_false(precision == DOUBLE ? dense_solve(&system, b)
+                                     : isfinite(dense_invert(&system, &scratch)));
 }
 
 static void products_match_plain_loops(void **state) {

@@ -1,0 +1,28 @@
+/* The scattered part of the links: unit-variance Gaussians, correlated along the arrays.
+ *
+ * Numbers are named by antenna, device and element position (iy, iz), never by a size, so a larger
+ * system extends a smaller one. In a group, each rank draws the numbers of its own columns. */
+#ifndef STARCOMP_MODEL_SCATTER_H
+#define STARCOMP_MODEL_SCATTER_H
+
+#include "model/channel.h"
+#include "model/random.h"
+
+typedef struct {
+    const starcomp_settings *settings;
+    /* For correlation = sinc: the root of the surface's correlation, M x M, in an allocation of its
+     * own, since it outlives a workspace; and room for the white numbers. */
+    matrix root, white_G, white_g;
+} scatterer;
+
+void scatter_create(scatterer *self, const algebra *algebra, arena *memory, arena *root_memory,
+                    const starcomp_settings *settings);
+
+/* Whether two settings have the same root; and computing it, which is false without memory. */
+bool scatter_same_root(const starcomp_settings *a, const starcomp_settings *b);
+bool scatter_prepare_root(scatterer *self);
+
+/* Fills the links with the transposes of the scattered parts, not yet conjugated. */
+void scatter_draw(scatterer *self, random_source source, link_set *links);
+
+#endif
