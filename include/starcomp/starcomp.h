@@ -34,6 +34,15 @@ typedef enum {
 
 enum { STARCOMP_START_RANDOM, STARCOMP_START_ONES };
 enum { STARCOMP_CORRELATION_EXPONENTIAL, STARCOMP_CORRELATION_SINC };
+enum { STARCOMP_PLACEMENT_CIRCLE, STARCOMP_PLACEMENT_DISC };
+enum { STARCOMP_PHASES_SEARCH, STARCOMP_PHASES_ROUND };
+enum {
+    STARCOMP_PROTOCOL_FULL,
+    STARCOMP_PROTOCOL_SPLIT,
+    STARCOMP_PROTOCOL_ADAPTIVE,
+    STARCOMP_PROTOCOL_MODE,
+    STARCOMP_PROTOCOL_TIME
+};
 
 /* Start from starcomp_defaults(), since fields are added over time. Each field is the job key of
  * the same name: `starcomp keys` lists units and ranges. */
@@ -54,12 +63,19 @@ typedef struct {
     double center_r_x, center_r_y, center_r_z;
     double center_t_x, center_t_y, center_t_z;
     double radius;
-    int start; /* STARCOMP_START_* */
+    int placement; /* STARCOMP_PLACEMENT_* */
+    int start;     /* STARCOMP_START_* */
+    int protocol;  /* STARCOMP_PROTOCOL_* */
+    double beta_r;
+    int phase_bits;
+    double csi_error;
 
     double epsilon;
     int max_iterations;
     double relative_tolerance;
     int starts;
+    int phase_method; /* STARCOMP_PHASES_* */
+    int robust;       /* 0 or 1 */
 } starcomp_settings;
 
 typedef enum {
@@ -74,10 +90,11 @@ typedef struct {
     starcomp_status status;
     int iterations;
     double mse;
-    double mse_orthogonal;    /* the MSE if the effective channels were orthogonal (Lemma 2) */
-    double stationarity;      /* the share of the MSE that one more AO iteration would remove */
-    const double _Complex *u; /* N */
-    const double _Complex *v; /* K, in sqrt(W) */
+    double mse_orthogonal;      /* the MSE if the effective channels were orthogonal (Lemma 2) */
+    double stationarity;        /* the share of the MSE that one more AO iteration would remove */
+    const double _Complex *u;   /* N */
+    const double _Complex *u_t; /* N, the second slot's under the time protocol; otherwise NULL */
+    const double _Complex *v;   /* K, in sqrt(W) */
     const double _Complex *theta_r; /* M, amplitude included */
     const double _Complex *theta_t; /* M, amplitude included */
     const double *trace;            /* the MSE after each of the iterations */
@@ -90,7 +107,11 @@ typedef enum {
     STARCOMP_DEVICE_SURFACE, /* g, M x K */
     STARCOMP_THETA0,         /* 1 x M, modulus 1 */
     STARCOMP_Q0,             /* 1 x M, +1 or -1 */
-    STARCOMP_Q_RANDOM        /* 1 x M, modulus 1 */
+    STARCOMP_Q_RANDOM,       /* 1 x M, modulus 1 */
+    /* What the designs know of h, G and g. These exist if csi_error is above 0. */
+    STARCOMP_DIRECT_ESTIMATE,
+    STARCOMP_SURFACE_FC_ESTIMATE,
+    STARCOMP_DEVICE_SURFACE_ESTIMATE
 } starcomp_array;
 
 typedef struct starcomp_workspace starcomp_workspace;
@@ -119,6 +140,11 @@ STARCOMP_API starcomp_error starcomp_get_rows(const starcomp_workspace *workspac
                                               double _Complex *values);
 STARCOMP_API starcomp_error starcomp_set_rows(starcomp_workspace *workspace, starcomp_array array,
                                               int first, int count, const double _Complex *values);
+
+/* After setting channels of your own: makes estimates of them, and adds the errors to them, as a
+ * draw does. It does nothing if csi_error is 0. */
+STARCOMP_API starcomp_error starcomp_add_errors(starcomp_workspace *workspace, uint64_t seed,
+                                                uint64_t realization);
 
 STARCOMP_API void starcomp_set_monitor(starcomp_workspace *workspace, starcomp_monitor *monitor,
                                        void *context);

@@ -18,7 +18,9 @@ static bool fits_kernels(const matrix *A) {
 dense_scratch dense_scratch_create(const algebra *algebra, arena *memory, int rows, int columns) {
     dense_scratch scratch;
     scratch.adjoint = matrix_create(algebra, memory, SINGLE, columns,
-                                    is_small(algebra, rows, columns) ? rows : 0);
+                                    !is_small(algebra, 0, columns) ? 0
+                                    : rows < SMALL_ORDER           ? rows
+                                                                   : SMALL_ORDER);
     scratch.vector = arena_vector(memory, columns);
     return scratch;
 }
@@ -31,12 +33,15 @@ void dense_product(const matrix *A, const matrix *B, matrix *C) {
     }
 }
 
-void dense_gram(const matrix *A, double shift, dense_scratch *scratch, matrix *C) {
+void dense_add_gram(const matrix *A, dense_scratch *scratch, matrix *C) {
     if (fits_kernels(A)) {
         C->algebra->kernels->gram(&A->local, &scratch->adjoint.local, &C->local);
     } else {
         C->algebra->backend->gram(A, C);
     }
+}
+
+void dense_add_identity(double shift, matrix *C) {
     for (int j = 0; j < C->local.columns; j++) {
         const size_t at = j * C->local.stride + matrix_global_column(C, j);
         if (C->precision == DOUBLE) {

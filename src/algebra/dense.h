@@ -5,7 +5,7 @@
 
 #include "algebra/matrix.h"
 
-/* The space that the functions below need for a single-precision A of this shape and its gram. */
+/* The space that the functions below need for a single-precision A of up to this shape. */
 typedef struct {
     matrix adjoint;
     cplx *vector;
@@ -16,17 +16,18 @@ dense_scratch dense_scratch_create(const algebra *algebra, arena *memory, int ro
 /* C += A B */
 void dense_product(const matrix *A, const matrix *B, matrix *C);
 
-/* C = A^H A + shift I; at least its lower triangle. */
-void dense_gram(const matrix *A, double shift, dense_scratch *scratch, matrix *C);
+/* C += A^H A, at least in its lower triangle; and C += shift I. */
+void dense_add_gram(const matrix *A, dense_scratch *scratch, matrix *C);
+void dense_add_identity(double shift, matrix *C);
 
-/* Overwrites a single-precision result of dense_gram with some form of its inverse. Returns an
+/* Overwrites such a C, in single precision, with some form of its inverse. Returns an
  * estimate of its condition number, which is not finite unless it is positive definite. */
 double dense_invert(matrix *A, dense_scratch *scratch);
 
 /* out = A^-1 x, after dense_invert. */
 void dense_apply_inverse(const matrix *A, const dense_scratch *scratch, const cplx *x, cplx *out);
 
-/* b = A^-1 b for a double-precision result of dense_gram, which it overwrites. False unless that
+/* b = A^-1 b for such a C in double precision, which it overwrites. False unless that
  * is positive definite. */
 bool dense_solve(matrix *A, cplx *b);
 

@@ -27,10 +27,10 @@ static void product(const matrix *A, const matrix *B, matrix *C) {
 static void gram(const matrix *A, matrix *C) {
     if (C->precision == DOUBLE) {
         cblas_zherk(CblasColMajor, CblasLower, CblasConjTrans, C->rows, A->rows, 1, A->local.data,
-                    leading(A), 0, C->local.data, leading(C));
+                    leading(A), 1, C->local.data, leading(C));
     } else {
         cblas_cherk(CblasColMajor, CblasLower, CblasConjTrans, C->rows, A->rows, 1, A->local.data,
-                    leading(A), 0, C->local.data, leading(C));
+                    leading(A), 1, C->local.data, leading(C));
     }
 }
 

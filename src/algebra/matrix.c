@@ -51,7 +51,8 @@ matrix matrix_create(const algebra *algebra, arena *memory, precision precision,
 
 matrix matrix_rows(const matrix *A, int first, int count) {
     matrix view = *A;
-    view.local.data = (char *)A->local.data + first * entry_size(A->precision);
+    view.local.data =
+        A->local.data ? (char *)A->local.data + first * entry_size(A->precision) : NULL;
     view.rows = view.local.rows = count;
     return view;
 }
@@ -75,15 +76,19 @@ void matrix_zero(matrix *A) {
     memset(A->local.data, 0, A->local.stride * A->local.columns * entry_size(A->precision));
 }
 
-void matrix_narrow(const matrix *A, matrix *narrow) {
-    const size_t reals = 2 * A->local.stride * A->local.columns;
+double matrix_mean_square(const matrix *A) {
     double energy = 0;
     for (int j = 0; j < A->local.columns; j++) {
         const double *column = (const double *)A->local.data + 2 * A->local.stride * j;
         energy += A->algebra->kernels->dot(2 * A->rows, column, column);
     }
     A->algebra->backend->sum(A->algebra->backend, &energy, 1);
-    const double typical = sqrt(energy / A->rows / A->columns);
+    return energy / A->rows / A->columns;
+}
+
+void matrix_narrow(const matrix *A, matrix *narrow) {
+    const size_t reals = 2 * A->local.stride * A->local.columns;
+    const double typical = sqrt(matrix_mean_square(A));
     narrow->local.scale = isnormal(typical) ? ldexp(1.0, ilogb(typical)) : 1.0;
 
     const double inverse = 1.0 / narrow->local.scale;
@@ -141,15 +146,27 @@ void matrix_scale(const matrix *A, const double *left, const cplx *right, matrix
     A->algebra->kernels->scale[A->precision](&A->local, left, own_entries(A, right), &out->local);
 }
 
-void matrix_row_norms(const matrix *A, double *norms) {
+void matrix_row_norms(const matrix *A, const double *weights, double *norms) {
     memset(norms, 0, A->rows * sizeof *norms);
     for (int j = 0; j < A->local.columns; j++) {
         const cplx *column = (const cplx *)A->local.data + j * A->local.stride;
+        const double weight = weights ? weights[matrix_global_column(A, j)] : 1;
         for (int i = 0; i < A->rows; i++) {
-            norms[i] += abs2(column[i]);
+            norms[i] += weight * abs2(column[i]);
         }
     }
     A->algebra->backend->sum(A->algebra->backend, norms, A->rows);
+}
+
+void matrix_column_norms(const matrix *A, const double *weights, double *norms) {
+    for (int j = 0; j < A->columns; j++) {
+        const cplx *column = matrix_column(A, j);
+        norms[j] = 0;
+        for (int i = 0; column && i < A->rows; i++) {
+            norms[j] += weights[i] * abs2(column[i]);
+        }
+    }
+    A->algebra->backend->sum(A->algebra->backend, norms, A->columns);
 }
 
 /* Each element sees the ones before it, so the ranks take turns, block by block. */

@@ -45,6 +45,9 @@ const cplx *matrix_fetch_column(const matrix *A, int j);
 
 void matrix_zero(matrix *A);
 
+/* Of a double-precision matrix's entries. */
+double matrix_mean_square(const matrix *A);
+
 /* Rounds a double-precision matrix into a single-precision one. */
 void matrix_narrow(const matrix *A, matrix *narrow);
 
@@ -55,8 +58,10 @@ void matrix_multiply_adjoint(const matrix *A, const cplx *x, cplx *y);
 /* out = diag(left) A diag(right). `right` may be NULL. */
 void matrix_scale(const matrix *A, const double *left, const cplx *right, matrix *out);
 
-/* norms[i] = the squared norm of row i of a double-precision matrix. */
-void matrix_row_norms(const matrix *A, double *norms);
+/* The squared norms of a double-precision matrix's rows or columns, each term with its weight. The
+ * rows' weights may be NULL. */
+void matrix_row_norms(const matrix *A, const double *weights, double *norms);
+void matrix_column_norms(const matrix *A, const double *weights, double *norms);
 
 /* Runs the pass over every column of g, whose first `split` rows are the reflecting side. */
 void matrix_sweep(const matrix *g, int split, sweep_pass *pass);

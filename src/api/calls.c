@@ -1,23 +1,42 @@
 /* The public calls on a workspace, and their argument checks. */
 #include "api/workspace.h"
 
-#include "solvers/schemes.h"
+starcomp_error starcomp_add_errors(starcomp_workspace *workspace, uint64_t seed,
+                                   uint64_t realization) {
+    if (workspace && workspace->settings.csi_error > 0) {
+        estimation_split(&workspace->estimation, (random_source){seed, realization},
+                         &workspace->channel);
+    }
+    return workspace ? STARCOMP_OK : STARCOMP_INVALID;
+}
 
 starcomp_error starcomp_draw(starcomp_workspace *workspace, uint64_t seed, uint64_t realization) {
-    if (workspace == NULL) {
-        return STARCOMP_INVALID;
+    if (workspace) {
+        draw_channel(&workspace->drawer, (random_source){seed, realization}, &workspace->channel);
     }
-    draw_channel(&workspace->drawer, (random_source){seed, realization}, &workspace->channel);
-    return STARCOMP_OK;
+    return starcomp_add_errors(workspace, seed, realization);
+}
+
+static bool is_estimate(starcomp_array array) {
+    return array >= STARCOMP_DIRECT_ESTIMATE;
+}
+
+/* The array's name within its own channel. */
+static starcomp_array plain_array(starcomp_array array) {
+    return is_estimate(array) ? (starcomp_array)(array - STARCOMP_DIRECT_ESTIMATE) : array;
 }
 
 /* The length of a row, or 0 if the rows do not exist. */
 static size_t row_length(const starcomp_workspace *self, starcomp_array array, int first,
                          int count) {
+    if (self == NULL || (unsigned)array > STARCOMP_DEVICE_SURFACE_ESTIMATE ||
+        (is_estimate(array) && self->settings.csi_error == 0)) {
+        return 0;
+    }
     int rows;
     int columns;
-    const bool exists = self && channel_shape(&self->channel, array, &rows, &columns);
-    return exists && first >= 0 && count >= 0 && count <= rows - first ? (size_t)columns : 0;
+    channel_shape(&self->channel, plain_array(array), &rows, &columns);
+    return first >= 0 && count >= 0 && count <= rows - first ? (size_t)columns : 0;
 }
 
 starcomp_error starcomp_get_rows(const starcomp_workspace *workspace, starcomp_array array,
@@ -26,8 +45,9 @@ starcomp_error starcomp_get_rows(const starcomp_workspace *workspace, starcomp_a
     if (length == 0 || values == NULL) {
         return STARCOMP_INVALID;
     }
+    const channel *holder = is_estimate(array) ? workspace->estimates : &workspace->channel;
     for (int i = 0; i < count; i++) {
-        channel_get_row(&workspace->channel, array, first + i, values + i * length);
+        channel_get_row(holder, plain_array(array), first + i, values + i * length);
     }
     return STARCOMP_OK;
 }
@@ -43,33 +63,34 @@ starcomp_error starcomp_set_rows(starcomp_workspace *workspace, starcomp_array a
             return STARCOMP_INVALID;
         }
     }
+    channel *holder = is_estimate(array) ? workspace->estimates : &workspace->channel;
     for (int i = 0; i < count; i++) {
-        channel_set_row(&workspace->channel, array, first + i, values + i * length);
+        channel_set_row(holder, plain_array(array), first + i, values + i * length);
     }
     return STARCOMP_OK;
 }
 
 void starcomp_set_monitor(starcomp_workspace *workspace, starcomp_monitor *monitor, void *context) {
-    workspace->solver.progress.monitor = monitor;
-    workspace->solver.progress.context = context;
+    if (workspace) {
+        slots_set_monitor(&workspace->slots, monitor, context);
+    }
 }
 
-starcomp_error starcomp_solve(starcomp_workspace *workspace, const char *scheme_name,
-                              starcomp_result *result) {
-    const scheme *row = scheme_name ? scheme_find(scheme_name) : NULL;
-    if (workspace == NULL || row == NULL || result == NULL) {
+starcomp_error workspace_solve(starcomp_workspace *workspace, const scheme *scheme,
+                               starcomp_result *result) {
+    const char *key;
+    if (workspace == NULL || scheme == NULL || result == NULL ||
+        scheme_objection(scheme, &workspace->settings, &key)) {
         return STARCOMP_INVALID;
     }
-    solver *solver = &workspace->solver;
-    channel_narrow(&workspace->channel);
-    solver->progress.iterations = 0;
-    const starcomp_status status = row->method(solver, row->surface);
-    if (status == STARCOMP_NOT_RUN) {
-        *result = (starcomp_result){.status = status, .mse = NAN};
-        return STARCOMP_INTERRUPTED;
-    }
-    solver_report(solver, row->surface, status, result);
-    return STARCOMP_OK;
+    channel_narrow(workspace->estimates);
+    slots_solve(&workspace->slots, scheme, result);
+    return result->status == STARCOMP_NOT_RUN ? STARCOMP_INTERRUPTED : STARCOMP_OK;
+}
+
+starcomp_error starcomp_solve(starcomp_workspace *workspace, const char *scheme,
+                              starcomp_result *result) {
+    return workspace_solve(workspace, scheme ? scheme_find(scheme) : NULL, result);
 }
 
 const char *starcomp_error_text(starcomp_error error) {

@@ -21,7 +21,12 @@ static arenas lay_out(starcomp_workspace *self, const kernel_set *kernels, const
                    (int)fmax(s->K, fmax(s->M, s->N)));
     channel_create(&self->channel, &self->algebra, &memory.main, s);
     draw_create(&self->drawer, &self->algebra, &memory.main, &memory.root, s);
-    solver_create(&self->solver, &self->algebra, &memory.main, &self->channel, s);
+    self->estimates = &self->channel;
+    if (s->csi_error > 0) {
+        estimation_create(&self->estimation, &memory.main, &self->channel, s);
+        self->estimates = &self->estimation.estimates;
+    }
+    slots_create(&self->slots, &memory.main, s, &self->channel, self->estimates);
     return memory;
 }
 

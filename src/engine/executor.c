@@ -72,8 +72,8 @@ static bool take_channels(executor *self, int realization) {
     const round_setup *setup = self->setup;
     starcomp_draw(setup->workspace, setup->job->seed, (uint64_t)realization);
     const bool loaded =
-        !setup->channels || source_load(setup->channels, &self->recorder.settings, realization,
-                                        setup->workspace, &self->error);
+        !setup->channels || source_load(setup->channels, &self->recorder.settings, setup->job->seed,
+                                        realization, setup->workspace, &self->error);
     return agree(self, loaded, STOP_NONE) &&
            agree(
                self,
@@ -85,7 +85,7 @@ static void solve(executor *self, int scheme, int realization) {
     starcomp_result result;
     self->polling_seconds = 0;
     const double start = clock_now();
-    if (starcomp_solve(self->setup->workspace, self->setup->job->schemes[scheme]->name, &result) ==
+    if (workspace_solve(self->setup->workspace, self->setup->job->schemes[scheme], &result) ==
         STARCOMP_OK) {
         const double seconds = clock_now() - start - self->polling_seconds;
         self->report.solves++;

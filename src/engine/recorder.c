@@ -71,7 +71,8 @@ bool recorder_add_channels(recorder *self, const starcomp_workspace *workspace, 
     bool ok = true; /* fetching is collective, so it goes on after a failed write */
     self->channels_checksum = 0;
     for (int array = 0; (self->job->save & SAVE_CHANNELS) && !array_is_per_scheme(array); array++) {
-        const int rows = axis_length(saved_arrays[array].rows, &self->settings);
+        const bool saved = array_is_saved(self->job, array, &self->settings);
+        const int rows = saved ? axis_length(saved_arrays[array].rows, &self->settings) : 0;
         const int step = array_rows_per_piece(array, &self->settings);
         for (int row = 0; row < rows; row += step) {
             const piece where = {self->point, -1,  realization,
@@ -92,6 +93,7 @@ bool recorder_add_channels(recorder *self, const starcomp_workspace *workspace, 
 static bool write_solve_arrays(recorder *self, int scheme, int realization,
                                const starcomp_result *result, uint32_t *checksum, failure *error) {
     const void *const sources[ARRAYS] = {[ARRAY_U] = result->u,
+                                         [ARRAY_U_T] = result->u_t,
                                          [ARRAY_V] = result->v,
                                          [ARRAY_THETA_R] = result->theta_r,
                                          [ARRAY_THETA_T] = result->theta_t,
@@ -101,7 +103,7 @@ static bool write_solve_arrays(recorder *self, int scheme, int realization,
     }
     for (int array = ARRAY_U; array < ARRAYS; array++) {
         const piece where = {self->point, scheme, realization, array, 0, 1};
-        if ((self->job->save & saved_arrays[array].option) &&
+        if (array_is_saved(self->job, array, &self->settings) &&
             !write_piece(self, where, sources[array], checksum, error)) {
             return false;
         }

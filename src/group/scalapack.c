@@ -68,7 +68,7 @@ static void product(const matrix *A, const matrix *B, matrix *C) {
 
 static void gram(const matrix *A, matrix *C) {
     (C->precision == DOUBLE ? pzherk_ : pcherk_)("L", "C", &C->rows, &A->rows, one_of(C->precision),
-                                                 WHOLE(A), ZERO, WHOLE(C));
+                                                 WHOLE(A), one_of(C->precision), WHOLE(C));
 }
 
 static bool invert_factor(matrix *A) {

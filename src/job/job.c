@@ -5,7 +5,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 void job_create(job *self, const char *name) {
     *self = (job){.name = duplicate(name),
@@ -77,23 +76,40 @@ starcomp_settings job_settings(const job *self, int point) {
 }
 
 static int line_of(const job *self, const char *name) {
-    for (int key = 0; key < parameter_count; key++) {
-        if (strcmp(parameters[key].name, name) == 0) {
-            return self->axes[key].line;
-        }
-    }
-    return FROM_DEFAULT;
+    return self->axes[parameter_index(name)].line;
 }
 
 static bool check_point(const job *self, const starcomp_settings *settings, failure *error) {
     const char *other;
     const char *culprit = settings_check(settings, &other, error->message, sizeof error->message);
+    for (int i = 0; culprit == NULL && i < self->scheme_count; i++) {
+        const char *reason = scheme_objection(self->schemes[i], settings, &other);
+        if (reason) {
+            culprit = other;
+            failure_set(error, EXIT_BAD_INPUT, "%s has no meaning here: %s", self->schemes[i]->name,
+                        reason);
+        }
+    }
     if (culprit == NULL) {
         return true;
     }
     error->code = EXIT_BAD_INPUT;
     const int line = line_of(self, culprit);
     return job_blame(self, line != FROM_DEFAULT ? line : line_of(self, other), error);
+}
+
+/* A share that no point uses is more likely a mistake than a wish. */
+static bool check_beta_is_used(const job *self, failure *error) {
+    starcomp_settings split = starcomp_defaults();
+    split.protocol = STARCOMP_PROTOCOL_SPLIT;
+    const int beta_r = parameter_index("beta_r");
+    if (place_on_axis(self, parameter_index("protocol"), &split) >= 0 ||
+        (self->axes[beta_r].count == 1 && place_on_axis(self, beta_r, &split) == 0)) {
+        return true;
+    }
+    failure_set(error, EXIT_BAD_INPUT,
+                "beta_r has no meaning without protocol = split; set that, or remove it");
+    return job_blame(self, self->axes[beta_r].line, error);
 }
 
 bool job_expand(job *self, failure *error) {
@@ -128,7 +144,7 @@ bool job_expand(job *self, failure *error) {
             self->cells[self->points++] = cell;
         }
     }
-    return true;
+    return check_beta_is_used(self, error);
 }
 
 static int by_value(const void *a, const void *b) {

@@ -77,8 +77,7 @@ static void gram(const panel *A, panel *scratch, panel *C) {
             adjoint[k * scratch->stride + j] = conjf(a[j * A->stride + k]);
         }
     }
-    memset(C->data, 0, C->stride * C->columns * sizeof *a);
-    tiled_product(scratch, A, C, true);
+    tiled_product(&(panel){adjoint, A->columns, A->rows, scratch->stride, 1}, A, C, true);
 }
 
 /* Step p of Gauss-Jordan elimination, on `height` registers of rows from `row` on. The pivot row

@@ -56,7 +56,7 @@ typedef struct {
     void (*scale[PRECISIONS])(const panel *A, const double *left, const cplx *right, panel *out);
 
     /* For small single-precision matrices with zero padding, where BLAS spends its time packing.
-     * Scales are ignored. product: C += A B. gram: the lower triangle of C = A^H A, through
+     * Scales are ignored. product: C += A B. gram: the lower triangle of C += A^H A, through
      * `scratch` (the shape of A^H). invert: in place, through two padded columns; false unless A is
      * positive definite. */
     void (*product)(const panel *A, const panel *B, panel *C);

@@ -18,6 +18,29 @@ void channel_create(channel *self, const algebra *algebra, arena *memory,
     }
 }
 
+channel channel_view(const channel *self, int first, int count) {
+    channel view = *self;
+    view.first = first;
+    view.K = count;
+    view.Kr = self->Kr < first ? 0 : self->Kr - first < count ? self->Kr - first : count;
+    for (precision p = DOUBLE; p < PRECISIONS; p++) {
+        view.links[p].h = matrix_rows(&self->links[p].h, first, count);
+        view.links[p].g = matrix_rows(&self->links[p].g, first, count);
+    }
+    return view;
+}
+
+double channel_mean_squares(const channel *self, double *of_h, double *of_g) {
+    const link_set *links = &self->links[DOUBLE];
+    matrix_row_norms(&links->h, NULL, of_h);
+    matrix_row_norms(&links->g, NULL, of_g);
+    for (int k = 0; k < self->K; k++) {
+        of_h[k] /= self->N;
+        of_g[k] /= self->M;
+    }
+    return matrix_mean_square(&links->G);
+}
+
 static const matrix *link_of(const channel *self, starcomp_array array) {
     const link_set *links = &self->links[DOUBLE];
     return array == STARCOMP_DIRECT           ? &links->h
@@ -32,11 +55,10 @@ static cplx *start_of(const channel *self, starcomp_array array) {
                                     : self->q_random;
 }
 
-bool channel_shape(const channel *self, starcomp_array array, int *rows, int *columns) {
+void channel_shape(const channel *self, starcomp_array array, int *rows, int *columns) {
     const matrix *link = link_of(self, array);
     *rows = link ? link->columns : 1;
     *columns = link ? link->rows : self->M;
-    return (unsigned)array <= STARCOMP_Q_RANDOM;
 }
 
 static void conjugate(int n, const cplx *from, cplx *to) {

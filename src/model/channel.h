@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     int K, Kr, M, N;
+    int first; /* of a view: its first device's index in the whole */
     link_set links[PRECISIONS];
     bool narrowed; /* links[SINGLE] is up to date */
     cplx *theta0, *q0, *q_random;
@@ -22,8 +23,19 @@ typedef struct {
 void channel_create(channel *self, const algebra *algebra, arena *memory,
                     const starcomp_settings *settings);
 
-/* The rows and columns of a public array. False if there is no such array. */
-bool channel_shape(const channel *self, starcomp_array array, int *rows, int *columns);
+/* Some consecutive devices. It lasts until the channel changes. */
+channel channel_view(const channel *self, int first, int count);
+
+/* The rows of h^H, g^H or the like that belong to one side's devices. */
+static inline matrix channel_side(const channel *self, const matrix *A, int side) {
+    return matrix_rows(A, side * self->Kr, side == REFLECT ? self->Kr : self->K - self->Kr);
+}
+
+/* The mean square of the entries: of G, and for each device of its h and its g. */
+double channel_mean_squares(const channel *self, double *of_h, double *of_g);
+
+/* The rows and columns of one of the first six public arrays. */
+void channel_shape(const channel *self, starcomp_array array, int *rows, int *columns);
 
 /* In a group, getting is collective; in setting, each rank keeps what is its own. */
 void channel_get_row(const channel *self, starcomp_array array, int row, cplx *values);

@@ -16,7 +16,8 @@ void geometry_device(const starcomp_settings *s, random_source source, int k, pa
                      path *to_surface) {
     double uniform[4];
     random_uniforms(source, STREAM_POSITION, 0, (uint64_t)k, uniform);
-    const cplx offset = s->radius * unit_phasor(uniform[0]);
+    const double reach = s->placement == STARCOMP_PLACEMENT_DISC ? sqrt(uniform[1]) : 1;
+    const cplx offset = s->radius * reach * unit_phasor(uniform[0]);
 
     const bool reflected = k < s->Kr;
     const double x = (reflected ? s->center_r_x : s->center_t_x) + creal(offset);

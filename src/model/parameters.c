@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #define ROW(kind, key, section, role, unit, initial, lowest, highest, choices, help)               \
     {                                                                                              \
@@ -24,6 +25,10 @@
 enum { SIZE_LIMIT = 32768 };
 
 static const char *const correlation_names[] = {"exponential", "sinc"};
+static const char *const placement_names[] = {"circle", "disc"};
+static const char *const protocol_names[] = {"full", "split", "adaptive", "mode", "time"};
+static const char *const phase_method_names[] = {"search", "round"};
+static const char *const no_yes[] = {"no", "yes"};
 static const char *const start_names[] = {"random", "ones"};
 
 const parameter parameters[] = {
@@ -66,7 +71,14 @@ const parameter parameters[] = {
     COORDINATE(center_t_y, 55, "centre of the transmitting-side devices"),
     COORDINATE(center_t_z, 0, "centre of the transmitting-side devices"),
     DRAWN(radius, "m", 5, 0, 1e6, "of the devices' two circles"),
+    CHOICE(placement, "model", CHANNELS, placement_names,
+           "of the devices: on the circles, or inside"),
     CHOICE(start, "model", SHAPE, start_names, "theta0 and q0: drawn, or all 1"),
+    CHOICE(protocol, "model", SOLVE, protocol_names, "how an element divides its energy"),
+    REAL(beta_r, "model", SOLVE, "", 0.5, 0, 1, "protocol = split: the share that is reflected"),
+    COUNT(phase_bits, "model", SOLVE, 0, 0, 24, "of each phase; 0 is continuous"),
+    REAL(csi_error, "model", SHAPE, "", 0, 0, 0.99,
+         "variance of a link's estimation error over its gain"),
 
     REAL(epsilon, "solver", SOLVE, "", 1e-4, 0, 1e6,
          "ao-*: stop when the MSE falls by less; 0 runs max_iterations"),
@@ -74,10 +86,20 @@ const parameter parameters[] = {
     REAL(relative_tolerance, "solver", SOLVE, "", 3e-4, 0, 0.1,
          "qn-*: stop when an iteration gains less than this share of the MSE"),
     COUNT(starts, "solver", SOLVE, 1, 1, 10000, "qn-*: starting points, of which the best is kept"),
+    CHOICE(phase_method, "solver", SOLVE, phase_method_names, "how discrete phases are found"),
+    CHOICE(robust, "solver", SOLVE, no_yes, "minimise the expected MSE, given the estimates"),
 };
 
 const int parameter_count = sizeof parameters / sizeof *parameters;
 _Static_assert(sizeof parameters / sizeof *parameters <= PARAMETERS_LIMIT, "raise the limit");
+
+int parameter_index(const char *name) {
+    int key = 0;
+    while (key < parameter_count - 1 && strcmp(parameters[key].name, name) != 0) {
+        key++;
+    }
+    return key;
+}
 
 double parameter_get(const parameter *key, const starcomp_settings *settings) {
     const void *field = (const char *)settings + key->offset;

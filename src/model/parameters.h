@@ -32,6 +32,9 @@ enum { PARAMETERS_LIMIT = 64 };
 extern const parameter parameters[];
 extern const int parameter_count;
 
+/* The place in the table of a parameter that exists. */
+int parameter_index(const char *name);
+
 double parameter_get(const parameter *key, const starcomp_settings *settings);
 void parameter_set(const parameter *key, starcomp_settings *settings, double value);
 

@@ -3,24 +3,38 @@
 #include <float.h>
 #include <math.h>
 
-void covariance_create(covariance *self, const algebra *algebra, arena *memory, problem *problem) {
+void covariance_create(covariance *self, arena *memory, problem *problem) {
+    const algebra *algebra = problem->channel->links[DOUBLE].h.algebra;
+    const int loaded_rows = uncertainty_counts(&problem->uncertainty) ? problem->M : 0;
+    const int rows = problem->K > loaded_rows ? problem->K : loaded_rows;
     *self = (covariance){.problem = problem};
-    self->amplitude = arena_reals(memory, problem->K);
+    self->amplitude = arena_reals(memory, rows);
     for (precision p = DOUBLE; p < PRECISIONS; p++) {
         self->system[p] = matrix_create(algebra, memory, p, problem->N, problem->N);
+        self->loaded_G[p] = matrix_create(algebra, memory, p, loaded_rows, problem->N);
     }
     self->system[SINGLE].local.scale = 1 / problem->noise;
-    self->scratch = dense_scratch_create(algebra, memory, problem->K, problem->N);
+    self->scratch = dense_scratch_create(algebra, memory, rows, problem->N);
 }
 
 static matrix *form(covariance *self, precision precision, const design *x) {
     problem *p = self->problem;
+    matrix *A = &self->system[precision];
+    matrix_zero(A);
     for (int k = 0; k < p->K; k++) {
         self->amplitude[k] = sqrt(abs2(x->v[k]) / p->noise);
     }
-    dense_gram(problem_form(p, precision, x->theta, self->amplitude), 1, &self->scratch,
-               &self->system[precision]);
-    return &self->system[precision];
+    dense_add_gram(problem_form(p, precision, x->theta, self->amplitude), &self->scratch, A);
+    if (uncertainty_counts(&p->uncertainty)) {
+        for (int m = 0; m < p->M; m++) {
+            self->amplitude[m] = sqrt(p->uncertainty.load[m] / p->noise);
+        }
+        matrix_scale(&p->channel->links[precision].G, self->amplitude, NULL,
+                     &self->loaded_G[precision]);
+        dense_add_gram(&self->loaded_G[precision], &self->scratch, A);
+    }
+    dense_add_identity(1 + p->uncertainty.extra_noise / p->noise, A);
+    return A;
 }
 
 bool covariance_invert(covariance *self, const design *x) {

@@ -1,5 +1,6 @@
-/* The covariance of the received signal, A = sum |v_k|^2 e_k e_k^H + noise I: an approximate
- * inverse to precondition with, and an exact solve. */
+/* The covariance of the received signal, A = sum |v_k|^2 e_k e_k^H + noise I, plus what the
+ * latest uncertainty_weigh adds: an approximate inverse to precondition with, and an exact solve.
+ */
 #ifndef STARCOMP_SOLVERS_COVARIANCE_H
 #define STARCOMP_SOLVERS_COVARIANCE_H
 
@@ -8,13 +9,14 @@
 
 typedef struct {
     problem *problem;
-    double *amplitude;         /* |v| / sigma, K */
-    matrix system[PRECISIONS]; /* A / noise; the single-precision one becomes the inverse */
+    double *amplitude;           /* scratch, max(K, M) */
+    matrix system[PRECISIONS];   /* A / noise; the single-precision one becomes the inverse */
+    matrix loaded_G[PRECISIONS]; /* for a robust design */
     dense_scratch scratch;
     double condition; /* an estimate for A, from the latest covariance_invert */
 } covariance;
 
-void covariance_create(covariance *self, const algebra *algebra, arena *memory, problem *problem);
+void covariance_create(covariance *self, arena *memory, problem *problem);
 
 /* Inverts A in single precision. False if that precision is not enough. Of a design, only theta
  * and the moduli of v count. */

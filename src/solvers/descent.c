@@ -17,15 +17,18 @@ static const double RECEIVER_WEIGHT = 0.1;
 static const double PHASE_WEIGHT = 0.3;
 static const double SLACK_DEVICE_WEIGHT = 0.3;
 
-void descent_create(descent *self, arena *memory, problem *problem, covariance *covariance) {
-    *self = (descent){.covariance = covariance};
-    merit_create(&self->merit, memory, problem);
+void descent_create(descent *self, arena *memory, const surface *surface, covariance *covariance,
+                    bool splits) {
+    problem *problem = surface->problem;
+    *self = (descent){.surface = surface, .covariance = covariance};
+    merit_create(&self->merit, memory, problem, splits);
     self->here = merit_point_create(&self->merit, memory);
     self->trial = merit_point_create(&self->merit, memory);
     lbfgs_create(&self->memory, problem->kernels, memory, self->merit.length);
     self->direction = arena_reals(memory, self->merit.length);
-    self->own[REFLECT] = arena_reals(memory, problem->M);
-    self->own[TRANSMIT] = arena_reals(memory, problem->M);
+    for (int kind = 0; kind < ANGLES; kind++) {
+        self->own[kind] = arena_reals(memory, problem->M);
+    }
     self->shared = arena_reals(memory, problem->M);
     self->energies = arena_reals(memory, problem->K);
 }
@@ -33,17 +36,20 @@ void descent_create(descent *self, arena *memory, problem *problem, covariance *
 static void precondition(void *context, const double *in, double *out) {
     const descent *self = context;
     const problem *p = self->merit.problem;
-    vector_zero(p->N, (cplx *)out);
     if (self->inverted) {
         covariance_precondition(self->covariance, (const cplx *)in, (cplx *)out);
     } else {
         vector_axpby(p->kernels, p->N, 1 / p->noise, (const cplx *)in, 0, (cplx *)out);
     }
-    const int r = self->merit.phases[REFLECT];
-    const int t = self->merit.phases[TRANSMIT];
+    const int r = self->merit.angles[REFLECT];
+    const int t = self->merit.angles[TRANSMIT];
     for (int m = 0; m < p->M; m++) {
         out[r + m] = self->own[REFLECT][m] * in[r + m] + self->shared[m] * in[t + m];
         out[t + m] = self->shared[m] * in[r + m] + self->own[TRANSMIT][m] * in[t + m];
+    }
+    const int split = self->merit.angles[ANGLE_SPLIT];
+    for (int m = 0; self->freedom.split && m < p->M; m++) {
+        out[split + m] = self->own[ANGLE_SPLIT][m] * in[split + m];
     }
 }
 
@@ -57,6 +63,12 @@ static void refresh_receiver_block(descent *self) {
     const problem *p = self->merit.problem;
     for (int k = 0; k < p->K; k++) {
         self->here.x.v[k] = sqrt(RECEIVER_WEIGHT * device_weight(self, k));
+    }
+    if (uncertainty_counts(&p->uncertainty)) { /* the errors weigh in as in the true function */
+        for (int k = 0; k < p->K; k++) {
+            p->uncertainty.weights[k] = fmax(0, self->here.weights[k]);
+        }
+        uncertainty_weigh(&self->merit.problem->uncertainty, self->here.x.theta);
     }
     self->inverted = covariance_invert(self->covariance, &self->here.x);
 }
@@ -75,15 +87,22 @@ static void refresh_phase_blocks(descent *self) {
     const double mean =
         vector_dot(p->kernels, p->M, self->here.seen.at_elements, self->here.seen.at_elements) /
         p->M;
-    const double penalty = self->merit.penalty;
+    const double penalty = self->freedom.split ? 0 : self->merit.penalty;
     for (int m = 0; m < p->M; m++) {
         const double seen = (mean + abs2(self->here.seen.at_elements[m])) / 2;
         const double r = least + stiffness[REFLECT] * seen * abs2(self->here.x.theta[REFLECT][m]);
         const double t = least + stiffness[TRANSMIT] * seen * abs2(self->here.x.theta[TRANSMIT][m]);
         const double determinant = r * t + penalty * (r + t);
-        self->shared[m] = self->tied ? 1 / (r + t) : penalty / determinant;
-        self->own[REFLECT][m] = self->shared[m] + (self->tied ? 0 : t / determinant);
-        self->own[TRANSMIT][m] = self->shared[m] + (self->tied ? 0 : r / determinant);
+        const bool held = self->surface->frozen || self->surface->on_grid[m];
+        const bool apart = self->freedom.phases_apart && !held;
+        self->shared[m] = held ? 0 : apart ? penalty / determinant : 1 / (r + t);
+        self->own[REFLECT][m] = self->shared[m] + (apart ? t / determinant : 0);
+        self->own[TRANSMIT][m] = self->shared[m] + (apart ? r / determinant : 0);
+        if (self->freedom.split) {
+            self->own[ANGLE_SPLIT][m] =
+                1 / (2 * least + (stiffness[REFLECT] + stiffness[TRANSMIT]) * seen / 2 +
+                     self->merit.penalty);
+        }
     }
 }
 
@@ -92,24 +111,29 @@ static double firmness_for(const descent *self) {
     return fmin(1, self->mse / (self->merit.problem->K * softness));
 }
 
-void descent_start(descent *self, const design *x, double mse) {
+void descent_start(descent *self, const design *x, double mse, bool soft) {
     problem *p = self->merit.problem;
-    if (x != &self->here.x) {
-        design_copy(p, x, &self->here.x);
-    }
-    matrix_row_norms(&p->channel->links[DOUBLE].g, self->energies);
+    design_copy(p, x, &self->here.x);
+    matrix_row_norms(&p->channel->links[DOUBLE].g, NULL, self->energies);
     self->mse = mse;
-    self->rounds = 0;
-    self->tied = true;
+    self->rounds = soft ? 0 : REFRESH_INTERVAL;
+    self->freedom = (freedom){false, false};
     lbfgs_forget(&self->memory);
     merit_retarget(&self->merit, NULL, firmness_for(self));
 }
 
-void descent_set_coupling(descent *self, bool tied, double penalty) {
-    if (tied != self->tied) {
+void descent_allow(descent *self, freedom freedom, double penalty) {
+    if (freedom.phases_apart != self->freedom.phases_apart ||
+        freedom.split != self->freedom.split) {
         lbfgs_forget(&self->memory);
     }
-    self->tied = tied;
+    cplx *const *theta = self->here.x.theta;
+    for (int m = 0; freedom.split && !self->freedom.split && m < self->merit.problem->M; m++) {
+        self->here.axis[m] =
+            opposing(-theta[TRANSMIT][m] * conj(theta[REFLECT][m]), self->surface->ratio[m]);
+    }
+    self->freedom = freedom;
+    self->merit.split_free = freedom.split;
     self->merit.penalty = penalty;
     merit_evaluate(&self->merit, &self->here);
 }
@@ -152,9 +176,9 @@ double descent_round(descent *self) {
     for (int i = 0; i < STEPS_PER_ROUND && step(self); i++) {
     }
     const double gain = before - self->here.value;
-    self->mse = p->noise * vector_dot(p->kernels, p->N, self->here.x.u, self->here.x.u) +
-                self->merit.firmness * self->merit.firmness * p->power *
-                    p->kernels->dot(p->K, self->here.shortfall, self->here.shortfall);
+    self->mse =
+        self->here.floor + self->merit.firmness * self->merit.firmness * p->power *
+                               p->kernels->dot(p->K, self->here.shortfall, self->here.shortfall);
     const double moved = merit_retarget(&self->merit, &self->here, firmness_for(self));
     merit_reevaluate(&self->merit, &self->here);
     return (gain + moved) / self->mse;

@@ -61,6 +61,7 @@ void lbfgs_learn(lbfgs *self, double length, const double *direction, const doub
     kernels->axpby(n, length, direction, 0, step);
     memcpy(change, gradient_after, n * sizeof *change);
     kernels->axpby(n, -1, gradient_before, 1, change);
+    memset(self->scratch, 0, n * sizeof *self->scratch);
     precondition(context, change, self->scratch);
     self->scale = self->curvatures[0] / kernels->dot(n, change, self->scratch);
 }

@@ -6,7 +6,7 @@
 
 enum { LBFGS_PAIRS = 6 };
 
-/* out = H0 in. H0 is positive semidefinite, and steps stay in its range. */
+/* out = H0 in, where out comes zeroed. H0 is positive semidefinite, and steps stay in its range. */
 typedef void lbfgs_preconditioner(void *context, const double *in, double *out);
 
 typedef struct {

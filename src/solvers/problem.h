@@ -3,7 +3,7 @@
 #ifndef STARCOMP_SOLVERS_PROBLEM_H
 #define STARCOMP_SOLVERS_PROBLEM_H
 
-#include "model/channel.h"
+#include "solvers/uncertainty.h"
 
 typedef struct {
     cplx *u;            /* N */
@@ -24,13 +24,16 @@ typedef struct {
     int first[SIDES], count[SIDES]; /* the devices of each side */
     double power, noise;            /* W */
 
+    uncertainty uncertainty;
+
     cplx *incident[SIDES]; /* g y of each side, from the latest problem_combine; M each */
     cplx *outgoing;        /* scratch, M */
     matrix weighted_g[PRECISIONS], effective[PRECISIONS];
 } problem;
 
-void problem_create(problem *self, const algebra *algebra, arena *memory, const channel *channel,
-                    const starcomp_settings *settings);
+/* The objective allows for estimation errors of `csi_error`, which may be 0. */
+void problem_create(problem *self, arena *memory, const channel *channel,
+                    const starcomp_settings *settings, double csi_error);
 design design_create(const problem *self, arena *memory);
 void design_copy(const problem *self, const design *from, design *to);
 projection projection_create(const problem *self, arena *memory);
@@ -46,7 +49,8 @@ void problem_combine(problem *self, precision precision, cplx *const theta[SIDES
 const matrix *problem_form(problem *self, precision precision, cplx *const theta[SIDES],
                            const double *amplitude);
 
-/* The MSE of a design whose u has the given projection. */
-double problem_mse(const problem *self, const design *x, const projection *seen);
+/* The MSE of a design whose u has the given projection; and its part from noise and errors. */
+double problem_mse(problem *self, const design *x, const projection *seen);
+double problem_noise_cost(problem *self, const design *x, const projection *seen);
 
 #endif

@@ -11,14 +11,20 @@ typedef struct {
     design best;
     double best_mse;
 
-    const surface_rule *rule;
+    double tolerance;
     solve_progress *progress;
     bool going; /* no limit or interruption has ended the solve */
 } qn_state;
 
-void qn_create(qn_state *self, arena *memory, ao_state *ao, covariance *covariance);
+/* With `splits`, it can serve protocols that leave an element's amplitudes open. */
+void qn_create(qn_state *self, arena *memory, ao_state *ao, covariance *covariance, bool splits);
 
-starcomp_status qn_run(qn_state *self, const surface_rule *rule, const starcomp_settings *settings,
-                       solve_progress *progress);
+/* From the realization's starting point, and `starts` - 1 others. */
+starcomp_status qn_search(qn_state *self, const starcomp_settings *settings,
+                          solve_progress *progress);
+
+/* From the design in ao->x, to the minimum near it. */
+starcomp_status qn_polish(qn_state *self, const starcomp_settings *settings,
+                          solve_progress *progress);
 
 #endif

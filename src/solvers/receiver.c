@@ -83,6 +83,7 @@ static void take_residual(receiver *self, const design *x, projection *seen) {
     }
     problem_combine(p, DOUBLE, x->theta, self->weighted, self->residual);
     vector_axpby(p->kernels, p->N, -p->noise, x->u, 1, self->residual);
+    uncertainty_apply(&p->uncertainty, DOUBLE, x->u, seen->at_elements, -1, self->residual);
 }
 
 /* image = A direction, in single precision. */
@@ -94,6 +95,8 @@ static void apply_covariance(receiver *self, const design *x) {
     }
     problem_combine(p, SINGLE, x->theta, self->weighted, self->image);
     vector_axpby(p->kernels, p->N, p->noise, self->direction, 1, self->image);
+    uncertainty_apply(&p->uncertainty, SINGLE, self->direction, self->moved.at_elements, 1,
+                      self->image);
 }
 
 static double precondition(receiver *self) {
@@ -196,6 +199,8 @@ static bool solve_directly(receiver *self, design *x, projection *seen) {
 }
 
 bool receiver_update(receiver *self, design *x, double mse, projection *seen) {
+    uncertainty_take_weights(&self->problem->uncertainty, x->v);
+    uncertainty_weigh(&self->problem->uncertainty, x->theta);
     bool solved = false;
     if (self->direct_left > 0) {
         self->direct_left--;

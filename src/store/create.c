@@ -132,7 +132,7 @@ static void write_point(builder *root, const job *job, int point, bool sparse) {
     dimension axes[AXES] = {{0}};
     for (int index = 0; index < ARRAYS; index++) {
         const saved_array *array = &saved_arrays[index];
-        if (!(job->save & array->option)) {
+        if (!array_is_saved(job, index, &settings)) {
             continue;
         }
         dataset_plan plan = {.units = array->units,

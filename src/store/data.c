@@ -85,7 +85,8 @@ static bool open_point(store *self, int point) {
     bool ok = group >= 0;
     for (int array = 0; ok && array < ARRAYS; array++) {
         for (int part = 0;
-             (self->job->save & saved_arrays[array].option) && part < array_parts(array); part++) {
+             array_is_saved(self->job, array, &self->settings) && part < array_parts(array);
+             part++) {
             self->parts[array][part] = H5Dopen2(group, h5_part_name(array, part).s, H5P_DEFAULT);
             ok = ok && self->parts[array][part] >= 0;
         }

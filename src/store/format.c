@@ -23,29 +23,44 @@ const record_field record_fields[RECORD_FIELDS] = {
 
 const char *const axis_names[AXES] = {NULL, "antenna", "element", "device", "iteration"};
 
+static bool has_estimates(const starcomp_settings *settings) {
+    return settings->csi_error > 0;
+}
+
+static bool has_two_slots(const starcomp_settings *settings) {
+    return protocols[settings->protocol].slots == 2;
+}
+
+#define LINK(name, rows, columns, meaning, exists)                                                 \
+    { name, SAVE_CHANNELS, true, AXIS_##rows, AXIS_##columns, "", meaning, exists }
+#define START(name, is_complex, meaning)                                                           \
+    { name, SAVE_CHANNELS, is_complex, AXIS_NONE, AXIS_ELEMENT, "", meaning, NULL }
+#define SOLUTION(name, columns, units, meaning, exists)                                            \
+    { name, SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_##columns, units, meaning, exists }
+
 const saved_array saved_arrays[ARRAYS] = {
-    [STARCOMP_DIRECT] = {"h", SAVE_CHANNELS, true, AXIS_ANTENNA, AXIS_DEVICE, "",
-                         "amplitude gain, device to FC"},
-    [STARCOMP_SURFACE_FC] = {"G", SAVE_CHANNELS, true, AXIS_ANTENNA, AXIS_ELEMENT, "",
-                             "amplitude gain, surface to FC"},
-    [STARCOMP_DEVICE_SURFACE] = {"g", SAVE_CHANNELS, true, AXIS_ELEMENT, AXIS_DEVICE, "",
-                                 "amplitude gain, device to surface"},
-    [STARCOMP_THETA0] = {"theta0", SAVE_CHANNELS, true, AXIS_NONE, AXIS_ELEMENT, "",
-                         "starting reflection coefficients"},
-    [STARCOMP_Q0] = {"q0", SAVE_CHANNELS, false, AXIS_NONE, AXIS_ELEMENT, "",
-                     "starting signs of the coupling"},
-    [STARCOMP_Q_RANDOM] = {"q_random", SAVE_CHANNELS, true, AXIS_NONE, AXIS_ELEMENT, "",
-                           "the random coupling of ao-rpc"},
-    [ARRAY_U] = {"u", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_ANTENNA, "1/sqrt(W)", "receive vector"},
-    [ARRAY_V] = {"v", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_DEVICE, "sqrt(W)",
-                 "transmit coefficients"},
-    [ARRAY_THETA_R] = {"theta_r", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_ELEMENT, "",
-                       "reflection coefficients, amplitude included"},
-    [ARRAY_THETA_T] = {"theta_t", SAVE_SOLUTIONS, true, AXIS_NONE, AXIS_ELEMENT, "",
-                       "transmission coefficients, amplitude included"},
-    [ARRAY_TRACE] = {"trace", SAVE_TRACES, false, AXIS_NONE, AXIS_ITERATION, "",
-                     "the MSE after each iteration; NaN after the last"},
+    LINK("h", ANTENNA, DEVICE, "amplitude gain, device to FC", NULL),
+    LINK("G", ANTENNA, ELEMENT, "amplitude gain, surface to FC", NULL),
+    LINK("g", ELEMENT, DEVICE, "amplitude gain, device to surface", NULL),
+    START("theta0", true, "starting reflection coefficients"),
+    START("q0", false, "starting signs of the coupling"),
+    START("q_random", true, "the random coupling of ao-rpc"),
+    LINK("h_est", ANTENNA, DEVICE, "the estimate of h", has_estimates),
+    LINK("G_est", ANTENNA, ELEMENT, "the estimate of G", has_estimates),
+    LINK("g_est", ELEMENT, DEVICE, "the estimate of g", has_estimates),
+    SOLUTION("u", ANTENNA, "1/sqrt(W)", "receive vector", NULL),
+    SOLUTION("u_t", ANTENNA, "1/sqrt(W)", "receive vector of the second slot", has_two_slots),
+    SOLUTION("v", DEVICE, "sqrt(W)", "transmit coefficients", NULL),
+    SOLUTION("theta_r", ELEMENT, "", "reflection coefficients, amplitude included", NULL),
+    SOLUTION("theta_t", ELEMENT, "", "transmission coefficients, amplitude included", NULL),
+    {"trace", SAVE_TRACES, false, AXIS_NONE, AXIS_ITERATION, "",
+     "the MSE after each iteration; NaN after the last", NULL},
 };
+
+bool array_is_saved(const job *job, int array, const starcomp_settings *settings) {
+    const saved_array *row = &saved_arrays[array];
+    return (job->save & row->option) && (row->exists == NULL || row->exists(settings));
+}
 
 record record_unsolved(void) {
     return (record){.mse = NAN, .mse_orthogonal = NAN, .stationarity = NAN, .seconds = NAN};
@@ -124,7 +139,7 @@ double format_file_bytes(const job *job) {
         const starcomp_settings settings = job_settings(job, point);
         bytes += axis_bytes;
         for (int array = 0; array < ARRAYS; array++) {
-            if (job->save & saved_arrays[array].option) {
+            if (array_is_saved(job, array, &settings)) {
                 bytes += 2 * DATASET_METADATA +
                          (double)sizeof(double) * (double)array_row_doubles(array, &settings) *
                              axis_length(saved_arrays[array].rows, &settings) * job->realizations *

@@ -53,11 +53,13 @@ typedef struct {
     bool is_complex;
     axis_kind rows, columns;
     const char *units, *meaning;
+    bool (*exists)(const starcomp_settings *settings); /* NULL: at every point */
 } saved_array;
 
 /* The channels come first, numbered as starcomp_array. Checksums run in this order. */
 enum {
-    ARRAY_U = STARCOMP_Q_RANDOM + 1,
+    ARRAY_U = STARCOMP_DEVICE_SURFACE_ESTIMATE + 1,
+    ARRAY_U_T,
     ARRAY_V,
     ARRAY_THETA_R,
     ARRAY_THETA_T,
@@ -65,6 +67,8 @@ enum {
     ARRAYS
 };
 extern const saved_array saved_arrays[ARRAYS];
+
+bool array_is_saved(const job *job, int array, const starcomp_settings *settings);
 
 /* Datasets that hold it: NAME_re and NAME_im, or NAME. */
 static inline int array_parts(int array) {

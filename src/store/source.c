@@ -147,7 +147,8 @@ bool source_select(source *self, int point, failure *error) {
     close_arrays(self);
     hid_t group = H5Gopen2(self->file, self->result ? h5_group_name(point).s : "/", H5P_DEFAULT);
     bool ok = true;
-    for (int array = 0; ok && array < SOURCE_ARRAYS; array++) {
+    for (int array = 0; ok && array < (self->result ? SOURCE_ARRAYS : STARCOMP_DIRECT_ESTIMATE);
+         array++) {
         ok = open_array(self, group, array, error);
     }
     h5_close(&group);
@@ -234,10 +235,13 @@ bool source_read(source *self, int realization, uint32_t *checksum, starcomp_wor
     return true;
 }
 
-bool source_load(source *self, const starcomp_settings *settings, int realization,
+bool source_load(source *self, const starcomp_settings *settings, uint64_t seed, int realization,
                  starcomp_workspace *workspace, failure *error) {
     const bool ok = source_select(self, source_match(self, settings), error) &&
                     source_read(self, realization, NULL, workspace, error);
+    if (ok && self->result == NULL) {
+        starcomp_add_errors(workspace, seed, (uint64_t)realization);
+    }
     error->code = ok ? error->code : EXIT_FAILED; /* it was whole when the run began */
     return ok;
 }

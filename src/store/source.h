@@ -15,8 +15,9 @@ bool source_expand_job(job *job, failure *error);
 bool source_open(const char *path, source **opened, failure *error);
 void source_close(source *self);
 
-/* Replaces the drawn channels, and the starting point if the file has one. */
-bool source_load(source *self, const starcomp_settings *settings, int realization,
+/* Replaces the drawn channels, and the starting point if the file has one. With csi_error, a
+ * result has its estimates too; a channel file gets errors from the seed. */
+bool source_load(source *self, const starcomp_settings *settings, uint64_t seed, int realization,
                  starcomp_workspace *workspace, failure *error);
 
 #endif

@@ -5,7 +5,7 @@
 #include "store/private.h"
 #include "store/source.h"
 
-enum { SOURCE_ARRAYS = STARCOMP_Q_RANDOM + 1 };
+enum { SOURCE_ARRAYS = ARRAY_U };
 
 typedef struct {
     hid_t parts[2]; /* not valid if the file lacks the array */

@@ -20,7 +20,7 @@ typedef struct {
 static bool pass_arrays(chunk *c, int realization, int scheme, bool copy, uint32_t *checksum) {
     const job *job = c->from->job;
     for (int array = 0; array < ARRAYS; array++) {
-        if (!(job->save & saved_arrays[array].option) ||
+        if (!array_is_saved(job, array, &c->settings) ||
             array_is_per_scheme(array) != (scheme >= 0)) {
             continue;
         }

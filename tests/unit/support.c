@@ -78,12 +78,13 @@ double direct_mse(const instance *self, const starcomp_result *x) {
     for (int k = 0; k < self->s.K; k++) {
         double complex c = 0;
         for (int n = 0; n < self->s.N; n++) {
-            c += conj(x->u[n]) * effective_entry(self, x, n, k);
+            c += conj((k >= self->s.Kr && x->u_t ? x->u_t : x->u)[n]) *
+                 effective_entry(self, x, n, k);
         }
         mse += square(c * x->v[k] - 1);
     }
     for (int n = 0; n < self->s.N; n++) {
-        mse += self->noise * square(x->u[n]);
+        mse += self->noise * (square(x->u[n]) + (x->u_t ? square(x->u_t[n]) : 0));
     }
     return mse;
 }

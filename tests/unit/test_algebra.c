@@ -135,7 +135,8 @@ static void check_inverse(bench *self, precision precision) {
     }
     matrix_multiply(&A, x, image);
     matrix_multiply_adjoint(&A, image, b);
-    dense_gram(&A, shift, &scratch, &system);
+    dense_add_gram(&A, &scratch, &system);
+    dense_add_identity(shift, &system);
     if (precision == DOUBLE) {
         assert_true(dense_solve(&system, b));
     } else {
@@ -145,7 +146,7 @@ static void check_inverse(bench *self, precision precision) {
     for (int j = 0; j < A.columns; j++) {
         assert_at_most(cabs((precision == DOUBLE ? b : found)[j] - x[j]), tolerance_of(precision));
     }
-    dense_gram(&A, -1e6, &scratch, &system);
+    dense_add_identity(-1e6, &system);
     assert_false(precision == DOUBLE ? dense_solve(&system, b)
                                      : isfinite(dense_invert(&system, &scratch)));
 }

@@ -99,11 +99,12 @@ static void each_block_update_beats_a_grid(void **state) {
         instance p = instance_create(random_settings(TINY), NULL);
         instance_draw(&p, trial);
         instance_solve(&p, "ao-bpc");
-        ao_state *ao = &p.workspace->solver.ao;
-        ao_start(ao, &surface_binary);
+        ao_state *ao = &p.workspace->slots.solvers[0].ao;
+        surface_configure(ao->surface, &scheme_find("ao-bpc")->surface, &protocols[0], 0.5);
+        ao_start(ao);
         for (int iteration = 0; iteration < 3; iteration++) {
             tiny_design x = copy_of(&p, &ao->x);
-            ao_iterate(ao, &surface_binary);
+            ao_iterate(ao);
             const tiny_design after = copy_of(&p, &ao->x);
             memcpy(x.u, after.u, sizeof x.u);
             for (int n = 0; n < p.s.N; n++) {

@@ -75,7 +75,8 @@ static void a_solve_does_not_depend_on_those_before_it(void **state) {
         assert_int_equal(starcomp_solve(p.workspace, scheme, &result), STARCOMP_INTERRUPTED);
         assert_int_equal(calls, 3);
         starcomp_set_monitor(p.workspace, NULL, NULL);
-        p.g[0] = p.g[p.s.K - 1] = p.G[0] = 1e300;
+        p.h[0] = p.g[0] = p.g[p.s.K - 1] = p.G[0] = 1e300;
+        starcomp_set_rows(p.workspace, STARCOMP_DIRECT, 0, 1, p.h);
         starcomp_set_rows(p.workspace, STARCOMP_DEVICE_SURFACE, 0, 1, p.g);
         starcomp_set_rows(p.workspace, STARCOMP_SURFACE_FC, 0, 1, p.G);
         result = instance_solve(&p, scheme);

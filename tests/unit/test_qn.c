@@ -13,16 +13,21 @@ static starcomp_settings unlimited(starcomp_settings s) {
 static void gradient_matches_finite_differences(void **state) {
     (void)state;
     seed_tests(11);
-    for (int trial = 0; trial < 30; trial++) {
-        instance p = instance_create(random_settings(12), NULL);
+    for (int trial = 0; trial < 60; trial++) {
+        const bool splits = trial % 2;
+        starcomp_settings settings = random_settings(12);
+        settings.protocol = splits ? STARCOMP_PROTOCOL_ADAPTIVE : STARCOMP_PROTOCOL_FULL;
+        settings.robust = 1;
+        settings.csi_error = trial % 3 ? 0 : 0.02;
+        instance p = instance_create(settings, NULL);
         instance_draw(&p, trial);
         const double mse = instance_solve(&p, "ao-wpc").mse;
-        solver *s = &p.workspace->solver;
+        solver *s = &p.workspace->slots.solvers[0];
         descent *d = &s->qn.descent;
         merit *f = &d->merit;
         f->precision = DOUBLE;
-        descent_start(d, &s->reported, mse);
-        descent_set_coupling(d, false, uniform() * mse);
+        descent_start(d, &s->reported, mse, true);
+        descent_allow(d, (freedom){true, splits}, uniform() * mse);
         descent_round(d); /* which leaves multipliers that are not zero */
         merit_differentiate(f, &d->here);
 
@@ -31,8 +36,8 @@ static void gradient_matches_finite_differences(void **state) {
         for (int i = 0; i < 2 * p.s.N; i++) {
             d->direction[i] = size_of_u * creal(gaussian());
         }
-        for (int i = 0; i < SIDES * p.s.M; i++) {
-            d->direction[f->phases[i % SIDES] + i / SIDES] = creal(gaussian());
+        for (int i = 0; i < (SIDES + splits) * p.s.M; i++) {
+            d->direction[f->angles[i / p.s.M] + i % p.s.M] = creal(gaussian());
         }
         double values[2];
         for (int side = 0; side < 2; side++) {
