@@ -20,7 +20,8 @@ struct backend {
     void (*broadcast)(const backend *self, int root, void *data, size_t bytes);
 
     void (*product)(const matrix *A, const matrix *B, matrix *C); /* C += A B */
-    void (*gram)(const matrix *A, matrix *C); /* C += A^H A, below the diagonal and on it */
+    void (*gram)(const matrix *A, gram_kind kind,
+                 matrix *C); /* added below the diagonal and on it */
 
     /* On the lower triangle of A = L L^H; false unless A is positive definite. The first is for
      * single precision and leaves L^-1 there; the second is for double and sets b = A^-1 b. */

@@ -21,7 +21,7 @@ dense_scratch dense_scratch_create(const algebra *algebra, arena *memory, int ro
                                     !is_small(algebra, 0, columns) ? 0
                                     : rows < SMALL_ORDER           ? rows
                                                                    : SMALL_ORDER);
-    scratch.vector = arena_vector(memory, columns);
+    scratch.vector = arena_vector(memory, columns); /* no gram's order is higher */
     return scratch;
 }
 
@@ -33,11 +33,11 @@ void dense_product(const matrix *A, const matrix *B, matrix *C) {
     }
 }
 
-void dense_add_gram(const matrix *A, dense_scratch *scratch, matrix *C) {
+void dense_add_gram(const matrix *A, gram_kind kind, dense_scratch *scratch, matrix *C) {
     if (fits_kernels(A)) {
-        C->algebra->kernels->gram(&A->local, &scratch->adjoint.local, &C->local);
+        C->algebra->kernels->gram(&A->local, kind, &scratch->adjoint.local, &C->local);
     } else {
-        C->algebra->backend->gram(A, C);
+        C->algebra->backend->gram(A, kind, C);
     }
 }
 
@@ -88,21 +88,21 @@ static bool invert_factor(matrix *A, double *diagonal) {
     return true;
 }
 
-double dense_invert(matrix *A, dense_scratch *scratch) {
-    double trace = 0;
+double dense_invert(matrix *A, dense_scratch *scratch, double *trace) {
+    *trace = 0;
     for (int j = 0; j < A->local.columns; j++) {
-        trace += crealf(own_column(A, j)[matrix_global_column(A, j)]);
+        *trace += crealf(own_column(A, j)[matrix_global_column(A, j)]);
     }
-    A->algebra->backend->sum(A->algebra->backend, &trace, 1);
+    A->algebra->backend->sum(A->algebra->backend, trace, 1);
     double *diagonal = (double *)scratch->vector;
-    if (!isfinite(trace) || !(fits_kernels(A) ? invert_whole : invert_factor)(A, diagonal)) {
+    if (!isfinite(*trace) || !(fits_kernels(A) ? invert_whole : invert_factor)(A, diagonal)) {
         return INFINITY;
     }
     double largest = 0;
     for (int j = 0; j < A->columns; j++) {
         largest = diagonal[j] > largest || isnan(diagonal[j]) ? diagonal[j] : largest;
     }
-    return trace * largest;
+    return *trace * largest;
 }
 
 void dense_apply_inverse(const matrix *A, const dense_scratch *scratch, const cplx *x, cplx *out) {

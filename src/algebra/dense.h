@@ -16,13 +16,14 @@ dense_scratch dense_scratch_create(const algebra *algebra, arena *memory, int ro
 /* C += A B */
 void dense_product(const matrix *A, const matrix *B, matrix *C);
 
-/* C += A^H A, at least in its lower triangle; and C += shift I. */
-void dense_add_gram(const matrix *A, dense_scratch *scratch, matrix *C);
+/* C += A^H A or A A^H, at least in its lower triangle; and C += shift I. */
+void dense_add_gram(const matrix *A, gram_kind kind, dense_scratch *scratch, matrix *C);
 void dense_add_identity(double shift, matrix *C);
 
 /* Overwrites such a C, in single precision, with some form of its inverse. Returns an
- * estimate of its condition number, which is not finite unless it is positive definite. */
-double dense_invert(matrix *A, dense_scratch *scratch);
+ * estimate of its condition number, which is not finite unless it is positive definite, and sets
+ * its trace. */
+double dense_invert(matrix *A, dense_scratch *scratch, double *trace);
 
 /* out = A^-1 x, after dense_invert. */
 void dense_apply_inverse(const matrix *A, const dense_scratch *scratch, const cplx *x, cplx *out);

@@ -24,13 +24,15 @@ static void product(const matrix *A, const matrix *B, matrix *C) {
         A->local.data, leading(A), B->local.data, leading(B), one, C->local.data, leading(C));
 }
 
-static void gram(const matrix *A, matrix *C) {
+static void gram(const matrix *A, gram_kind kind, matrix *C) {
+    const CBLAS_TRANSPOSE first = kind == GRAM_OF_ROWS ? CblasNoTrans : CblasConjTrans;
+    const int terms = kind == GRAM_OF_ROWS ? A->columns : A->rows;
     if (C->precision == DOUBLE) {
-        cblas_zherk(CblasColMajor, CblasLower, CblasConjTrans, C->rows, A->rows, 1, A->local.data,
-                    leading(A), 1, C->local.data, leading(C));
+        cblas_zherk(CblasColMajor, CblasLower, first, C->rows, terms, 1, A->local.data, leading(A),
+                    1, C->local.data, leading(C));
     } else {
-        cblas_cherk(CblasColMajor, CblasLower, CblasConjTrans, C->rows, A->rows, 1, A->local.data,
-                    leading(A), 1, C->local.data, leading(C));
+        cblas_cherk(CblasColMajor, CblasLower, first, C->rows, terms, 1, A->local.data, leading(A),
+                    1, C->local.data, leading(C));
     }
 }
 

@@ -9,8 +9,9 @@ double cost_of_task(const starcomp_settings *s, int solves) {
     const double K = s->K;
     const double M = s->M;
     const double N = s->N;
+    const double order = 2 * K <= N ? K : N;
     const double entries = K * N + M * N + K * M;
-    const double iteration = 2e-6 + 1e-7 * M + 2e-9 * entries + 4e-11 * N * (K * M + N * N);
+    const double iteration = 2e-6 + 1e-7 * M + 2e-9 * entries + 4e-11 * N * (K * M + order * order);
     const double typical = 7 * sqrt(sqrt(K * M) * sqrt(sqrt(K * M)) * 8);
     const double iterations = s->epsilon > 0 ? fmin(typical, s->max_iterations) : s->max_iterations;
     return 1.2e-7 * entries + solves * (iterations + 5) * iteration;

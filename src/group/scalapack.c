@@ -66,9 +66,11 @@ static void product(const matrix *A, const matrix *B, matrix *C) {
                                                  WHOLE(A), WHOLE(B), one, WHOLE(C));
 }
 
-static void gram(const matrix *A, matrix *C) {
-    (C->precision == DOUBLE ? pzherk_ : pcherk_)("L", "C", &C->rows, &A->rows, one_of(C->precision),
-                                                 WHOLE(A), one_of(C->precision), WHOLE(C));
+static void gram(const matrix *A, gram_kind kind, matrix *C) {
+    const bool rows = kind == GRAM_OF_ROWS;
+    (C->precision == DOUBLE ? pzherk_ : pcherk_)(
+        "L", rows ? "N" : "C", &C->rows, rows ? &A->columns : &A->rows, one_of(C->precision),
+        WHOLE(A), one_of(C->precision), WHOLE(C));
 }
 
 static bool invert_factor(matrix *A) {

@@ -69,7 +69,7 @@ static void product(const panel *A, const panel *B, panel *C) {
     tiled_product(A, B, C, false);
 }
 
-static void gram(const panel *A, panel *scratch, panel *C) {
+static void gram(const panel *A, gram_kind kind, panel *scratch, panel *C) {
     const float complex *a = A->data;
     float complex *adjoint = scratch->data;
     for (int k = 0; k < A->rows; k++) {
@@ -77,7 +77,8 @@ static void gram(const panel *A, panel *scratch, panel *C) {
             adjoint[k * scratch->stride + j] = conjf(a[j * A->stride + k]);
         }
     }
-    tiled_product(&(panel){adjoint, A->columns, A->rows, scratch->stride, 1}, A, C, true);
+    const panel other = {adjoint, A->columns, A->rows, scratch->stride, 1};
+    tiled_product(kind == GRAM_OF_ROWS ? A : &other, kind == GRAM_OF_ROWS ? &other : A, C, true);
 }
 
 /* Step p of Gauss-Jordan elimination, on `height` registers of rows from `row` on. The pivot row

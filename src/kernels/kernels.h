@@ -16,6 +16,8 @@ enum { KERNEL_PAD = 8 }; /* complex floats in the widest register */
 enum { REFLECT, TRANSMIT, SIDES };
 typedef enum { DOUBLE, SINGLE, PRECISIONS } precision;
 
+typedef enum { GRAM_OF_COLUMNS, GRAM_OF_ROWS } gram_kind; /* A^H A, and A A^H */
+
 typedef struct {
     void *data;
     int rows, columns;
@@ -56,11 +58,11 @@ typedef struct {
     void (*scale[PRECISIONS])(const panel *A, const double *left, const cplx *right, panel *out);
 
     /* For small single-precision matrices with zero padding, where BLAS spends its time packing.
-     * Scales are ignored. product: C += A B. gram: the lower triangle of C += A^H A, through
+     * Scales are ignored. product: C += A B. gram: adds it to the lower triangle of C, through
      * `scratch` (the shape of A^H). invert: in place, through two padded columns; false unless A is
      * positive definite. */
     void (*product)(const panel *A, const panel *B, panel *C);
-    void (*gram)(const panel *A, panel *scratch, panel *C);
+    void (*gram)(const panel *A, gram_kind kind, panel *scratch, panel *C);
     bool (*invert)(panel *A, float *scratch);
 
     /* On n reals; a complex vector counts twice. */

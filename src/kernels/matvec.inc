@@ -94,7 +94,7 @@ static void NAMED(multiply_adjoint)(const panel *A, const cplx *x, cplx *y) {
     const size_t stride = 2 * A->stride;
     _Alignas(64) VECTOR staged[2 * STAGE / LANES];
     _Alignas(64) VECTOR minus_jx[2 * STAGE / LANES];
-    _Alignas(64) VECTOR out[ACCUMULATORS / LANES];
+    _Alignas(64) VECTOR out[2 * STAGE / LANES];
 
     for (int first = 0; first < A->rows; first += STAGE) {
         const int reals = 2 * smaller(STAGE, A->rows - first);
@@ -105,16 +105,18 @@ static void NAMED(multiply_adjoint)(const panel *A, const cplx *x, cplx *y) {
         for (int i = 0; i < registers; i++) {
             minus_jx[i] = -NAMED(times_j)(staged[i]);
         }
-        const REAL *a = (const REAL *)A->data + 2 * first;
-        int j = 0;
-        for (; j + WIDTH <= A->columns; j += WIDTH) {
-            NAMED(inner_products)(WIDTH, a + j * stride, stride, registers, staged, minus_jx, out);
-            NAMED(add_scaled)(2 * WIDTH, factor, (const REAL *)out, (double *)(y + j));
-        }
-        if (j < A->columns) {
-            const int rest = A->columns - j;
-            NAMED(inner_products)(rest, a + j * stride, stride, registers, staged, minus_jx, out);
-            NAMED(add_scaled)(2 * rest, factor, (const REAL *)out, (double *)(y + j));
+        for (int done = 0; done < A->columns; done += STAGE) {
+            const int columns = smaller(STAGE, A->columns - done);
+            const REAL *a = (const REAL *)A->data + done * stride + 2 * first;
+            VECTOR *next = out;
+            int j = 0;
+            for (; j + WIDTH <= columns; j += WIDTH, next += ACCUMULATORS / LANES) {
+                NAMED(inner_products)(WIDTH, a + j * stride, stride, registers, staged, minus_jx, next);
+            }
+            if (j < columns) {
+                NAMED(inner_products)(columns - j, a + j * stride, stride, registers, staged, minus_jx, next);
+            }
+            NAMED(add_scaled)(2 * columns, factor, (const REAL *)out, (double *)(y + done));
         }
     }
 }

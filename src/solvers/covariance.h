@@ -1,6 +1,8 @@
-/* The covariance of the received signal, A = sum |v_k|^2 e_k e_k^H + noise I, plus what the
- * latest uncertainty_weigh adds: an approximate inverse to precondition with, and an exact solve.
- */
+/* The covariance of the received signal, A = sum |v_k|^2 e_k e_k^H + noise I, plus what the latest
+ * uncertainty_weigh adds: an approximate inverse to precondition with, and an exact solve.
+ *
+ * With B = diag(|v|) E^H / sigma, A / noise is I + B^H B. Where devices are few, the smaller
+ * I + B B^H is factored in its place. */
 #ifndef STARCOMP_SOLVERS_COVARIANCE_H
 #define STARCOMP_SOLVERS_COVARIANCE_H
 
@@ -9,14 +11,20 @@
 
 typedef struct {
     problem *problem;
-    double *amplitude;           /* scratch, max(K, M) */
-    matrix system[PRECISIONS];   /* A / noise; the single-precision one becomes the inverse */
+    gram_kind kind;
+    matrix system[PRECISIONS];   /* the single-precision one becomes its inverse */
     matrix loaded_G[PRECISIONS]; /* for a robust design */
+    double condition;            /* rounding errors of the latest inverse grow by about this */
+    double *amplitude;           /* scratch, max(K, M) */
+    cplx *at_devices[2];         /* scratch, K each */
     dense_scratch scratch;
-    double condition; /* an estimate for A, from the latest covariance_invert */
 } covariance;
 
 void covariance_create(covariance *self, arena *memory, problem *problem);
+
+/* Multiplications in a covariance_invert, and in a covariance_precondition. */
+double covariance_invert_cost(const covariance *self);
+double covariance_precondition_cost(const covariance *self);
 
 /* Inverts A in single precision. False if that precision is not enough. Of a design, only theta
  * and the moduli of v count. */
@@ -25,7 +33,7 @@ bool covariance_invert(covariance *self, const design *x);
 /* out = A^-1 r, for the A of the latest covariance_invert. */
 void covariance_precondition(const covariance *self, const cplx *r, cplx *out);
 
-/* b = A^-1 b in double precision. False if that precision is not enough. */
-bool covariance_solve(covariance *self, const design *x, cplx *b);
+/* x->u = A^-1 E v in double precision. False if that precision is not enough. */
+bool covariance_solve(covariance *self, design *x);
 
 #endif

@@ -63,6 +63,9 @@ void problem_project(problem *self, precision precision, cplx *const theta[SIDES
     matrix_multiply(&links->G, u, out->at_elements);
     matrix_multiply(&links->h, u, out->at_devices);
     for (int side = 0; side < SIDES; side++) {
+        if (self->dark[side]) {
+            continue;
+        }
         const matrix g = channel_side(self->channel, &links->g, side);
         self->kernels->times(self->M, theta[side], out->at_elements, self->outgoing);
         matrix_multiply(&g, self->outgoing, out->at_devices + self->first[side]);
@@ -76,8 +79,11 @@ void problem_combine(problem *self, precision precision, cplx *const theta[SIDES
     for (int side = 0; side < SIDES; side++) {
         const matrix g = channel_side(self->channel, &links->g, side);
         vector_zero(self->M, self->incident[side]);
-        matrix_multiply_adjoint(&g, y + self->first[side], self->incident[side]);
-        self->kernels->add_conj_times(self->M, theta[side], self->incident[side], self->outgoing);
+        if (!self->dark[side]) {
+            matrix_multiply_adjoint(&g, y + self->first[side], self->incident[side]);
+            self->kernels->add_conj_times(self->M, theta[side], self->incident[side],
+                                          self->outgoing);
+        }
     }
     vector_zero(self->N, out);
     matrix_multiply_adjoint(&links->h, y, out);

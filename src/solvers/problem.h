@@ -22,6 +22,7 @@ typedef struct {
     const channel *channel;
     int K, M, N;
     int first[SIDES], count[SIDES]; /* the devices of each side */
+    bool dark[SIDES];               /* it has no devices or its theta is 0, so its g is skipped */
     double power, noise;            /* W */
 
     uncertainty uncertainty;

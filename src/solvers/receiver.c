@@ -5,11 +5,16 @@
 #include <float.h>
 #include <math.h>
 
-/* Errors are measured as e^H A e, which is what they add to the MSE. CG stops at TOLERANCE^2 times
- * the MSE, and its last preconditioned residual, added for free, gains about two more digits. */
-static const double TOLERANCE = 1e-7;
-/* A correction of up to this many tolerances is projected in single precision as well. */
-static const double SLIGHT = 1e3;
+/* Errors are measured as e^H A e, which is what they add to the MSE. CG stops at tolerance^2 times
+ * the MSE, and its last preconditioned residual, added for free, gains about two more digits. AO
+ * magnifies the errors of its first iterations most, so the tolerance starts tight and relaxes. */
+static const double FIRST_TOLERANCE = 3e-10;
+static const double LAST_TOLERANCE = 1e-7;
+static const double RELAXATION = 1.04; /* per iteration */
+
+/* A correction up to this size, in the same measure, is projected in single precision as well. */
+static const double SLIGHT = 1e-4;
+
 enum { MOST_STEPS = 24, MOST_REFINEMENTS = 4, LONGEST_SPELL = 32 };
 
 void receiver_create(receiver *self, arena *memory, problem *problem, covariance *covariance) {
@@ -29,12 +34,13 @@ void receiver_create(receiver *self, arena *memory, problem *problem, covariance
     const double K = problem->K;
     const double M = problem->M;
     const double N = problem->N;
-    const double step = 2 * (K * N + M * N + K * M) + N * N;
-    self->refresh_cost = 2 + 0.6 * (K * M * N + K * N * N / 2 + N * N * N) / step;
+    const double step = 2 * (K * N + M * N + K * M) + covariance_precondition_cost(covariance);
+    self->refresh_cost = 2 + 0.6 * covariance_invert_cost(covariance) / step;
 }
 
 void receiver_reset(receiver *self) {
     self->known = 0;
+    self->tolerance = FIRST_TOLERANCE;
     self->stale = true;
     self->direct_left = self->spell = 0;
 }
@@ -107,12 +113,13 @@ static double precondition(receiver *self) {
 
 typedef enum { TOUCHED_UP, CORRECTED, IMPROVED, STALLED } correction_outcome;
 
-/* Solves A correction = residual as far as `goal`, or as far as single precision can be trusted. */
-static correction_outcome correct(receiver *self, const design *x, double goal) {
+/* Solves A correction = residual to the tolerance, or as far as single precision can be trusted. */
+static correction_outcome correct(receiver *self, const design *x, double mse) {
     const kernel_set *kernels = self->problem->kernels;
     const int N = self->problem->N;
     double error = precondition(self);
-    const bool slight = error <= SLIGHT * SLIGHT * goal;
+    const double goal = self->tolerance * self->tolerance * mse;
+    const bool slight = error <= SLIGHT * SLIGHT * mse;
     const double rounding = error * self->covariance->condition * FLT_EPSILON * FLT_EPSILON * 4;
 
     vector_zero(N, self->correction);
@@ -134,12 +141,12 @@ static correction_outcome correct(receiver *self, const design *x, double goal) 
     return rounding > goal ? IMPROVED : slight ? TOUCHED_UP : CORRECTED;
 }
 
-static bool refine(receiver *self, design *x, double goal, projection *seen) {
+static bool refine(receiver *self, design *x, double mse, projection *seen) {
     problem *p = self->problem;
     extrapolate(self, x->u);
     for (int round = 0; round < MOST_REFINEMENTS; round++) {
         take_residual(self, x, seen);
-        const correction_outcome outcome = correct(self, x, goal);
+        const correction_outcome outcome = correct(self, x, mse);
         if (outcome == STALLED) {
             return false;
         }
@@ -165,7 +172,7 @@ static void pause_iterating(receiver *self) {
     self->spell = self->spell < LONGEST_SPELL ? 2 * self->spell + 1 : self->spell;
 }
 
-static bool solve_iteratively(receiver *self, design *x, double goal, projection *seen) {
+static bool solve_iteratively(receiver *self, design *x, double mse, projection *seen) {
     const bool fresh = self->stale;
     if (fresh) {
         self->age = self->steps = 0;
@@ -175,7 +182,7 @@ static bool solve_iteratively(receiver *self, design *x, double goal, projection
         }
     }
     const int before = self->steps;
-    if (!refine(self, x, goal, seen)) {
+    if (!refine(self, x, mse, seen)) {
         self->stale = true;
         if (fresh) {
             pause_iterating(self);
@@ -190,8 +197,7 @@ static bool solve_iteratively(receiver *self, design *x, double goal, projection
 }
 
 static bool solve_directly(receiver *self, design *x, projection *seen) {
-    problem_combine(self->problem, DOUBLE, x->theta, x->v, x->u);
-    if (!covariance_solve(self->covariance, x, x->u)) {
+    if (!covariance_solve(self->covariance, x)) {
         return false;
     }
     problem_project(self->problem, DOUBLE, x->theta, x->u, seen);
@@ -205,11 +211,12 @@ bool receiver_update(receiver *self, design *x, double mse, projection *seen) {
     if (self->direct_left > 0) {
         self->direct_left--;
     } else {
-        solved = solve_iteratively(self, x, TOLERANCE * TOLERANCE * mse, seen);
+        solved = solve_iteratively(self, x, mse, seen);
     }
     if (!solved && !solve_directly(self, x, seen)) {
         return false;
     }
     remember(self, x->u);
+    self->tolerance = fmin(self->tolerance * RELAXATION, LAST_TOLERANCE);
     return true;
 }

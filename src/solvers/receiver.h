@@ -18,6 +18,7 @@ typedef struct {
     cplx *differences[RECEIVER_HISTORY]; /* the latest u and its backward differences */
     int known;                           /* how many of them are filled */
 
+    double tolerance;
     bool stale;          /* the preconditioner is due for a refresh */
     int age, steps;      /* updates and CG steps since its refresh */
     int direct_left;     /* updates to solve directly before single precision is tried again */

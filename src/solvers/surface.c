@@ -30,6 +30,9 @@ void surface_configure(surface *self, const surface_rule *rule, const protocol *
     self->split = star ? protocol->split : SPLIT_FIXED;
     self->amplitude[REFLECT] = shared ? sqrt(beta_r) : rule->sides > 0;
     self->amplitude[TRANSMIT] = shared ? sqrt(1 - beta_r) : star;
+    for (int side = 0; side < SIDES; side++) {
+        self->problem->dark[side] = self->amplitude[side] == 0 || self->problem->count[side] == 0;
+    }
     self->frozen = rule->frozen;
     self->any_on_grid = rule->frozen && self->levels > 0;
     for (int m = 0; m < channel->M; m++) {

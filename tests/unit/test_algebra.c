@@ -135,12 +135,12 @@ static void check_inverse(bench *self, precision precision) {
     }
     matrix_multiply(&A, x, image);
     matrix_multiply_adjoint(&A, image, b);
-    dense_add_gram(&A, &scratch, &system);
+    dense_add_gram(&A, GRAM_OF_COLUMNS, &scratch, &system);
     dense_add_identity(shift, &system);
     if (precision == DOUBLE) {
         assert_true(dense_solve(&system, b));
     } else {
-        assert_in_range(ceil(dense_invert(&system, &scratch)), 1, 1e6);
+        assert_in_range(ceil(dense_invert(&system, &scratch, &(double){0})), 1, 1e6);
         dense_apply_inverse(&system, &scratch, b, found);
     }
     for (int j = 0; j < A.columns; j++) {
@@ -148,7 +148,7 @@ static void check_inverse(bench *self, precision precision) {
     }
     dense_add_identity(-1e6, &system);
     assert_false(precision == DOUBLE ? dense_solve(&system, b)
-                                     : isfinite(dense_invert(&system, &scratch)));
+                                     : isfinite(dense_invert(&system, &scratch, &(double){0})));
 }
 
 static void products_match_plain_loops(void **state) {
