@@ -2,6 +2,7 @@
 -include config.mk
 
 BUILD ?= build
+OBJCOPY ?= objcopy
 PYTHON ?= python3
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O3 -g
@@ -32,17 +33,22 @@ PROGRAM_LIBS = $(LIBRARY_LIBS) $(SCALAPACK_LIBS) $(HDF5_LIBS) $(MPI_LIBS) $(INIH
 COMMIT := $(shell test -e .git && git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null \
             || cat COMMIT 2>/dev/null || echo unknown)
 
-.PHONY: all help info clean FORCE
+.PHONY: all objects help info clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/starcomp $(BUILD)/libstarcomp.a ## the program and the library
 
+objects: $(PROGRAM_OBJECTS) $(LIBRARY_OBJECTS)
+
 $(BUILD)/starcomp: $(PROGRAM_OBJECTS) $(LIBRARY_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(PROGRAM_LIBS)
 
+# One object, with only the public names left global, so that ours cannot clash with a user's.
 $(BUILD)/libstarcomp.a: $(LIBRARY_OBJECTS)
+	$(CC) -r -nostdlib -o $(BUILD)/obj/starcomp.o $^
+	$(OBJCOPY) --localize-hidden $(BUILD)/obj/starcomp.o
 	rm -f $@
-	$(AR) rcs $@ $^
+	$(AR) rcs $@ $(BUILD)/obj/starcomp.o
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
@@ -62,7 +68,7 @@ $(BUILD)/commit: FORCE
 $(BUILD)/flags: FORCE
 	@$(call remember,$(COMPILE) $(LDFLAGS) $(PROGRAM_LIBS))
 
-include mk/workflows.mk mk/paper.mk mk/checks.mk
+include mk/workflows.mk mk/paper.mk mk/studies.mk mk/checks.mk mk/install.mk
 
 help: ## this list
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 12
@@ -73,6 +79,6 @@ info: ## the compiler and the flags in use
 	@echo 'kernels: $(KERNEL_SETS)'
 
 clean: ## remove what the compiler made; results and the Python environment stay
-	rm -rf $(addprefix $(BUILD)/,obj tests sanitized arm clang starcomp libstarcomp.* flags commit)
+	rm -rf $(addprefix $(BUILD)/,obj tests sanitized fuzz dist starcomp libstarcomp.a flags commit)
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -9,7 +9,7 @@ C_SOURCES := $(shell find src tests -name '*.c')
 C_FILES := $(shell find include src tests -name '*.[ch]' -o -name '*.inc')
 SHELL_SCRIPTS := .ci/run $(wildcard scripts/*.sh jobs/slurm/*)
 
-.PHONY: test run-tests unit-tests sanitized-tests system-tests lint run-lint format tidy bench run-bench
+.PHONY: test run-tests unit-tests sanitized-tests system-tests lint run-lint format tidy fuzz bench run-bench
 
 test: ## set up, build, and run every test
 	@scripts/setup.sh build python test
@@ -21,7 +21,7 @@ $(BUILD)/tests/test_%: $(BUILD)/obj/tests/unit/test_%.o $(BUILD)/obj/tests/unit/
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(CMOCKA_LIBS) $(PROGRAM_LIBS)
 
-.SECONDARY: $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/unit/*.c))
+.SECONDARY: $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/*/*.c))
 
 unit-tests: $(UNIT_TESTS)
 	@set -e; for test in $^; do echo $$test; OPENBLAS_NUM_THREADS=1 $$test; done
@@ -53,12 +53,28 @@ format: $(VENV)/tools ## reformat the C and the Python
 	clang-format -i $(C_FILES)
 	$(VENV)/bin/ruff format --quiet .
 
+FUZZ_SECONDS ?= 60
+
+fuzz: ## libFuzzer on the job and argument parsers, for FUZZ_SECONDS
+	+@$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CC=clang \
+	    CFLAGS='-O1 -g $(SANITIZE) -fsanitize=fuzzer-no-link' $(BUILD)/fuzz/tests/fuzz_parsers
+	@mkdir -p $(BUILD)/fuzz/corpus
+	$(BUILD)/fuzz/tests/fuzz_parsers -max_total_time=$(FUZZ_SECONDS) -timeout=10 -max_len=600 \
+	    -dict=tests/unit/parsers.dict -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus jobs
+
+$(BUILD)/tests/fuzz_parsers: $(BUILD)/obj/tests/unit/fuzz_parsers.o $(TESTED_OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(PROGRAM_LIBS)
+
+$(BUILD)/tests/test_parsers: $(BUILD)/obj/tests/unit/fuzz_parsers.o
+
 bench: ## measure speed, accuracy and memory; PARTS="solve ranks" picks some
 	@scripts/setup.sh build python bench
 	+@$(AGAIN) run-bench
 
 BENCH_PROGRAMS := $(patsubst tests/bench/%.c,$(BUILD)/tests/%,$(wildcard tests/bench/bench_*.c))
 $(BUILD)/obj/tests/bench/plain.o: OWN_FLAGS = -O3 -march=native -ffp-contract=fast
+$(BUILD)/obj/tests/bench/bench_loop.o: OWN_FLAGS = -O3 -march=native -ffp-contract=fast
 
 $(BUILD)/tests/bench_%: $(BUILD)/obj/tests/bench/bench_%.o $(BUILD)/obj/tests/bench/plain.o $(TESTED_OBJECTS)
 	@mkdir -p $(@D)

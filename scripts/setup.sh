@@ -80,7 +80,7 @@ check_ci() {
     kpsewhich pgfplots.sty booktabs.sty >/dev/null 2>&1 ||
         lacks pgfplots "install it" texlive-latex-recommended texlive-pictures
     need_command aarch64-linux-gnu-gcc gcc-aarch64-linux-gnu libc6-dev-arm64-cross
-    need_command qemu-aarch64 qemu-user
+    need_command git git
 }
 
 scratch=$(mktemp -d)

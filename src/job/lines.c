@@ -148,9 +148,8 @@ bool lines_strip_comment(char *line, failure *error) {
                               at);
             }
             /* In 0.5% the sign is part of the value, which the key's reader accepts or refuses. */
-            const bool percent =
-                in_value && *at == '%' && isdigit((unsigned char)previous) &&
-                (isdigit((unsigned char)at[-1]) || at[1 + strspn(at + 1, " \t")] == '\0');
+            const bool percent = in_value && *at == '%' && isdigit((unsigned char)previous) &&
+                                 strchr(";#%", at[1 + strspn(at + 1, " \t")]) && at[1] != '%';
             at[percent] = '\0';
             break;
         }

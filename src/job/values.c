@@ -135,10 +135,23 @@ static bool read_share_of_K(const parameter *key, const char *item, axis *out, f
     return append(key, out, -divisor, error);
 }
 
+/* The other ways to say no and yes. */
+static const char *plain_answer(const char *item) {
+    static const char *const answers[] = {"false", "true", "off", "on", "0", "1"};
+    for (size_t i = 0; i < sizeof answers / sizeof *answers; i++) {
+        if (names_equal(item, answers[i])) {
+            return i % 2 ? "yes" : "no";
+        }
+    }
+    return item;
+}
+
 static bool read_item(const parameter *key, char *item, axis *out, failure *error) {
     double value;
     if (key->kind == PARAMETER_CHOICE) {
-        value = names_find(key->name, item, key->choices, (int)key->highest + 1, error);
+        const bool yes_or_no = strcmp(key->choices[0], "no") == 0;
+        value = names_find(key->name, yes_or_no ? plain_answer(item) : item, key->choices,
+                           (int)key->highest + 1, error);
         return value >= 0 && append(key, out, value, error);
     }
     if (key == &parameters[KEY_KR] && toupper((unsigned char)*item) == 'K') {

@@ -12,6 +12,10 @@
 
 typedef double complex cplx;
 
+#ifndef CMPLX /* glibc defines it for GCC only */
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
 enum { KERNEL_PAD = 8 }; /* complex floats in the widest register */
 enum { REFLECT, TRANSMIT, SIDES };
 typedef enum { DOUBLE, SINGLE, PRECISIONS } precision;

@@ -111,10 +111,12 @@ static void NAMED(multiply_adjoint)(const panel *A, const cplx *x, cplx *y) {
             VECTOR *next = out;
             int j = 0;
             for (; j + WIDTH <= columns; j += WIDTH, next += ACCUMULATORS / LANES) {
-                NAMED(inner_products)(WIDTH, a + j * stride, stride, registers, staged, minus_jx, next);
+                NAMED(inner_products)
+                (WIDTH, a + j * stride, stride, registers, staged, minus_jx, next);
             }
             if (j < columns) {
-                NAMED(inner_products)(columns - j, a + j * stride, stride, registers, staged, minus_jx, next);
+                NAMED(inner_products)
+                (columns - j, a + j * stride, stride, registers, staged, minus_jx, next);
             }
             NAMED(add_scaled)(2 * columns, factor, (const REAL *)out, (double *)(y + done));
         }

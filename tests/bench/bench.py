@@ -4,6 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import groups
 import quality
 import scaling
 import speed
@@ -16,8 +17,15 @@ PARTS = {
         speed.solve,
         speed.accuracy,
         speed.sweeps,
+        speed.peak,
         quality.qn,
+        quality.qn_sweeps,
         scaling.ranks,
+        scaling.overhead,
+        scaling.growth,
+        scaling.projection,
+        groups.crossover,
+        groups.large,
         summary_memory.summary,
     )
 }

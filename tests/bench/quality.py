@@ -1,7 +1,10 @@
 """qn-bpc against ao-bpc: MSE and time on the same draws."""
 
+import os
+
 import numpy as np
-from tools import BUILD, rows_of, table
+from starcomp import plots
+from tools import BUILD, HERE, Run, rows_of, table
 
 SNRS = (5, 15, 25)
 
@@ -24,8 +27,6 @@ def time_courses(draws):
 
 
 def draw(courses, path):
-    from starcomp import plots
-
     figure = plots.new_figure()
     axes = figure.subplots()
     for (snr, course), colour in zip(courses.items(), ("0.0", "C0", "C1"), strict=True):
@@ -73,3 +74,23 @@ def qn(_):
     heading = ["dB", "ao-bpc MSE", "qn-bpc MSE", "ratio", "time ratio", "time to ao-bpc's MSE"]
     table("qn-bpc against ao-bpc at 64/32/64/64, 200 draws", heading, rows)
     draw(courses, BUILD / "qn_time.png")
+
+
+def qn_sweeps(folder):
+    """The paper's sweeps with the qn schemes added; the figures go to the build folder."""
+    rows = []
+    for name in ("K", "Kr", "M", "N", "snr"):
+        job = (HERE.parents[1] / f"jobs/paper/{name}.ini").read_text()
+        keys = ["realizations=100", "seed=31415", "schemes=ao-bpc, cris, qn-bpc, qn-wpc, qn-cris"]
+        done = Run(folder, job, os.cpu_count(), f"{name}.h5", [f"--set={key}" for key in keys])
+        ao, _, qn = done["mse"][:, :3].transpose(1, 0, 2)
+        means = qn.mean(axis=1) / ao.mean(axis=1)
+        rows.append(
+            [name, f"{(qn > ao).sum()} of {qn.size}", f"{means.min():.2f} to {means.max():.2f}"]
+        )
+        plots.save_figure(plots.mse_figure(done.path), BUILD / f"qn_{name}.png", overwrite=True)
+    table(
+        "qn-bpc over the paper's sweeps",
+        ["sweep", "draws worse than ao-bpc", "ratio of the means"],
+        rows,
+    )

@@ -71,3 +71,15 @@ def sweeps(_):
         slowest, median = found[0], found[len(found) // 2]
         rows.append([name, f"{slowest[5]} at {slowest[0]}, {slowest[1]} dB", median[5]])
     table("Ratio to plain C over the paper's sweeps", ["kernels", "lowest", "median"], rows)
+
+
+def peak(_):
+    """The direct algorithm's arithmetic is its zgemm, zherk and zposv."""
+    ((rate,),) = rows_of(BUILD / "tests/bench_loop")
+    ((*_, iterations, ours, plain, _),) = rows_of(SOLVE, "seed = 2024", 6)
+    direct = 8 * 64**3 + 4 * 64**3 + 4 * 64**3 / 3
+    table(
+        "The core's peak, and the direct algorithm's flops over each program's time",
+        ["peak GFLOP/s", "plain C", "starcomp"],
+        [[f"{rate:.0f}", *(f"{direct * iterations / t / 1e9 / rate:.0%}" for t in (plain, ours))]],
+    )

@@ -50,9 +50,9 @@ def command(*arguments, ranks=None):
     return [*launcher, str(PROGRAM), *map(str, arguments)]
 
 
-def starcomp(*arguments, ranks=None, code=0, env=None, **options):
+def starcomp(*arguments, ranks=None, code=0, env=None, through=(), **options):
     done = subprocess.run(
-        command(*arguments, ranks=ranks),
+        [*through, *command(*arguments, ranks=ranks)],
         capture_output=True,
         text=True,
         errors="replace",

@@ -115,7 +115,7 @@ def test_warnings(tmp_path, keys, warning):
 
 def test_a_numerical_failure_is_recorded_and_the_run_goes_on(tmp_path):
     out = tmp_path / "out.h5"
-    done = starcomp("run", write_job(tmp_path), "-o", out, *settings(K=2, snr_db="5, 290"))
+    done = starcomp("run", write_job(tmp_path), "-o", out, *settings(K=4, snr_db="5, 290"))
     status, mse = read(out, "status"), read(out, "mse")
     assert (status[0] == 1).all() and (status[1] == 3).any() and (status > 0).all()
     assert np.array_equal(np.isnan(mse), status == 3)

@@ -1,0 +1,39 @@
+# Installation and the source archive.
+
+PREFIX ?= /usr/local
+VERSION := $(shell sed -n 's/^\#define STARCOMP_VERSION "\(.*\)"/\1/p' include/starcomp/starcomp.h)
+ARCHIVE := starcomp-$(VERSION)
+
+# Recipes read these from the environment, so that any character may be in a path.
+export DESTDIR PREFIX
+ROOT = "$$DESTDIR$$PREFIX"
+EXAMPLES := $(wildcard jobs/*.ini jobs/examples/* jobs/paper/*)
+SITE := jobs/slurm/site.sh
+SCRIPTS := $(filter-out $(SITE),$(wildcard jobs/slurm/*))
+INSTALLED := bin/starcomp lib/libstarcomp.a lib/pkgconfig/starcomp.pc include/starcomp/starcomp.h \
+             share/man/man1/starcomp.1 $(addprefix share/starcomp/,$(EXAMPLES) $(SCRIPTS))
+
+.PHONY: install uninstall dist
+
+install: all ## into PREFIX (/usr/local), under DESTDIR if that is set
+	for folder in $(sort $(dir $(INSTALLED))); do install -d $(ROOT)/$$folder; done
+	install -m 755 $(BUILD)/starcomp $(ROOT)/bin
+	install -m 644 $(BUILD)/libstarcomp.a $(ROOT)/lib
+	install -m 644 include/starcomp/starcomp.h $(ROOT)/include/starcomp
+	install -m 644 docs/starcomp.1 $(ROOT)/share/man/man1
+	for file in $(EXAMPLES); do install -m 644 $$file $(ROOT)/share/starcomp/$$file; done
+	install -m 755 $(SCRIPTS) $(ROOT)/share/starcomp/jobs/slurm
+	test -e $(ROOT)/share/starcomp/$(SITE) || install -m 644 $(SITE) $(ROOT)/share/starcomp/$(SITE)
+	printf '%s\n' 'prefix=$${pcfiledir}/../..' 'Name: starcomp' 'Version: $(VERSION)' \
+	    'Description: STAR-RIS channels and over-the-air computation' 'Cflags: -I$${prefix}/include' \
+	    'Libs: -L$${prefix}/lib -lstarcomp $(LIBRARY_LIBS)' >$(ROOT)/lib/pkgconfig/starcomp.pc
+
+uninstall: ## remove what install put there; an edited site.sh stays
+	for file in $(INSTALLED); do rm -f $(ROOT)/$$file; done
+	if cmp -s $(SITE) $(ROOT)/share/starcomp/$(SITE); then rm $(ROOT)/share/starcomp/$(SITE); fi
+	find $(ROOT)/share/starcomp $(ROOT)/include/starcomp -type d -empty -delete 2>/dev/null || true
+
+dist: ## a source archive of the last commit, which builds without git
+	@mkdir -p $(BUILD)/dist
+	git describe --always --abbrev=12 --exclude '*' >$(BUILD)/dist/COMMIT
+	git archive --prefix=$(ARCHIVE)/ --add-file=$(BUILD)/dist/COMMIT -o $(BUILD)/$(ARCHIVE).tar.gz HEAD

@@ -1,0 +1,29 @@
+"""A result file from the first release."""
+
+import shutil
+
+import numpy as np
+import pytest
+import starcomp as analysis
+from harness import ROOT, read, run, starcomp
+
+JOB, KEPT = (ROOT / "tests/data" / name for name in ("format1.ini", "format1.h5"))
+
+
+def test_it_opens_and_is_summarised():
+    assert starcomp("status", KEPT).stdout.startswith("stopped: 8 of 16 solves")
+    assert int(analysis.load(KEPT).mse.count()) == 8
+    assert analysis.channels(KEPT, 0).h.shape == (4, 2, 3)
+
+
+@pytest.mark.parametrize("realizations", [4, 5])
+def test_it_resumes_and_grows_with_its_records_kept(tmp_path, realizations):
+    out = shutil.copy(KEPT, tmp_path / "out.h5")
+    said = starcomp("run", JOB, "-o", out, "--set", f"realizations={realizations}").stderr
+    assert f"{4 * realizations - 8} solves to do" in said and "damaged" not in said
+    done = read(KEPT, "status") > 0
+    assert np.array_equal(read(out, "mse")[..., :4][done], read(KEPT, "mse")[done])
+
+    fresh = run(tmp_path, JOB.read_text(), name="fresh.h5", realizations=realizations)
+    np.testing.assert_allclose(read(out, "point_1/G"), read(fresh, "point_1/G"), rtol=1e-12)
+    np.testing.assert_allclose(read(out, "mse")[:, 0], read(fresh, "mse")[:, 0], rtol=1e-6)

@@ -1,0 +1,146 @@
+"""Installation as a stranger meets it: from the source archive, with the sources then removed."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import pytest
+from harness import ROOT, read, require, unavailable
+
+# Without what the calling make has exported.
+CLEAN = {k: v for k, v in os.environ.items() if not re.match(r"MAKE|MFLAGS|CC$|DESTDIR|PREFIX", k)}
+
+
+def call(*words, cwd=None, code=0, **env):
+    words = [str(word) for word in words]
+    done = subprocess.run(words, cwd=cwd, env={**CLEAN, **env}, capture_output=True, text=True)
+    assert done.returncode == code, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def make(folder, *words, **options):
+    return call("make", "-s", f"-j{os.cpu_count()}", *words, cwd=folder, **options)
+
+
+def files_in(folder):
+    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file())
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A repository of the files as they are now, committed or not."""
+    require("git")
+    place = tmp_path_factory.mktemp("repository") / "starcomp"
+    ignored = shutil.ignore_patterns(
+        "build", ".*cache", "__pycache__", "*.egg-info", ".git", "COMMIT", "*.h5"
+    )
+    shutil.copytree(ROOT, place, ignore=ignored)
+    call("git", "init", "-q", cwd=place)
+    call("git", "add", "--force", ".", cwd=place)
+    call(
+        "git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-qm.", cwd=place
+    )
+    return place
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory, repository):
+    """The prefix, with a wheel of the Python package beside it. It is built with Clang if possible."""
+    home = tmp_path_factory.mktemp("home")
+    make(repository, "dist")
+    call("tar", "xf", next((repository / "build").glob("starcomp-*.tar.gz")), cwd=home)
+    source = next(home.glob("starcomp-*"))
+    compiler = ["CC=clang"] if os.environ.get("CI") or shutil.which("clang") else []
+    build = [*compiler, "CFLAGS=-O2 -Werror"]
+    make(source, "install", f"PREFIX={home}/my tools", *build)
+
+    staged = [f"DESTDIR={home}/stage", "PREFIX=/opt/starcomp"]
+    make(source, "install", *staged, *build)
+    assert files_in(home / "stage/opt/starcomp") == files_in(home / "my tools")
+    make(source, "uninstall", *staged)
+    assert files_in(home / "stage") == []
+
+    call(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", home, source / "analysis")
+    shutil.rmtree(source)
+    return home / "my tools"
+
+
+@pytest.fixture(scope="module")
+def result(installed):
+    out = installed.parent / "demo.h5"
+    job = installed / "share/starcomp/jobs/demo.ini"
+    options = ["--set", "realizations=2", "--set", "snr_db=15, 25"]
+    call(installed / "bin/starcomp", "run", job, "-o", out, *options, cwd="/")
+    return out
+
+
+def test_the_installed_program_knows_its_commit(repository, installed, result):
+    assert call("git", "rev-parse", "HEAD", cwd=repository).startswith(
+        read(result, "commit").decode()
+    )
+    assert {"share/man/man1/starcomp.1", "share/starcomp/jobs/slurm/site.sh"} < set(
+        files_in(installed)
+    )
+
+
+def test_the_manuals_c_program_gives_the_engines_bits(tmp_path, installed, result):
+    source = re.search(r"```c\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.DOTALL)[1]
+    (tmp_path / "example.c").write_text(
+        source + "int matrix_create; /* a name of the user's own */\n"
+    )
+    (tmp_path / "prefix").symlink_to(installed)
+    flags = call(
+        "pkg-config",
+        "--cflags",
+        "--libs",
+        "starcomp",
+        PKG_CONFIG_PATH=f"{tmp_path}/prefix/lib/pkgconfig",
+    )
+    call("cc", "example.c", *shlex.split(flags), cwd=tmp_path)
+    assert (
+        np.float64(call(tmp_path / "a.out", OPENBLAS_NUM_THREADS="1"))
+        == read(result, "mse")[0, 0, 0]
+    )
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_python_package_installs_and_plots(tmp_path, repository, installed, result, origin):
+    """Into a new environment, which borrows this one's NumPy and the like but not its starcomp."""
+    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    packages = next((tmp_path / "venv/lib").glob("*/site-packages"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    wanted = next(installed.parent.glob("*.whl"))
+    if origin == "git":
+        wanted = f"git+file://{repository}#subdirectory=analysis"
+    python = tmp_path / "venv/bin/python"
+    call(python, "-m", "pip", "install", "-q", "--ignore-installed", "--no-deps", wanted)
+    assert Path(call(python, "-c", "import starcomp; print(starcomp.__file__)")).is_relative_to(
+        packages
+    )
+    call(tmp_path / "venv/bin/starcomp-analyze", "plot", result, "-o", "figure.pdf", cwd=tmp_path)
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_without_apt_the_set_up_names_what_is_missing(repository):
+    said = make(repository, "setup", "HDF5_LIBS=-lnothing", code=2, STARCOMP_NO_INSTALL="1")
+    assert "hdf5.h: set HDF5_CFLAGS and HDF5_LIBS in config.mk" in said
+    assert "apt-get install libhdf5-openmpi-dev" in said
+
+
+def test_every_source_compiles_for_arm(repository):
+    """Against this machine's headers of MPI, HDF5 and BLAS, so there is nothing to link."""
+    if os.uname().machine != "x86_64":
+        pytest.skip("the build under test is not for x86 already")
+    compiler = "aarch64-linux-gnu-gcc"
+    if shutil.which(compiler) is None:
+        unavailable(f"{compiler} is not installed")
+    headers = "CPPFLAGS=-idirafter /usr/include/x86_64-linux-gnu"
+    make(repository, "objects", "BUILD=arm", f"CC={compiler}", "CFLAGS=-O1 -Werror", headers)
+    kernels = [path.name for path in (repository / "arm/obj/src/kernels").glob("set_*.o")]
+    assert kernels == ["set_baseline.o"]

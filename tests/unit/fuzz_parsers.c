@@ -1,0 +1,81 @@
+/* Whatever the bytes, the job and argument parsers give a message or a valid job that survives
+ * being written and read back. `make fuzz` drives this with libFuzzer, test_parsers with a seed. */
+#include "fuzz_parsers.h"
+
+#include "cli/arguments.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void insist(bool holds, const char *what, const char *input) {
+    if (!holds) {
+        fprintf(stderr, "%s:\n%s\n", what, input);
+        abort();
+    }
+}
+
+static void check_round_trip(const job *parsed) {
+    char *description = job_describe(parsed);
+    job again;
+    failure error;
+    text differences = {0};
+    insist(job_restore(&again, "again", description, &error), "not read back", description);
+    insist(again.points == parsed->points && job_covers(&again, parsed, &differences), "changed",
+           description);
+    const starcomp_settings last = job_settings(parsed, parsed->points - 1);
+    insist(starcomp_validate(&last, NULL, 0) == STARCOMP_OK, "invalid point", description);
+    insist(job_find_point(&again, &last) == parsed->points - 1, "point moved", description);
+    job_destroy(&again);
+    free(description);
+}
+
+bool try_job(const char *bytes, size_t size) {
+    job parsed;
+    failure error = {EXIT_COMPLETE, ""};
+    job_create(&parsed, "fuzz");
+    const bool valid = job_read_bytes(&parsed, bytes, size, &error) && job_expand(&parsed, &error);
+    if (valid) {
+        check_round_trip(&parsed);
+    } else {
+        insist(error.code == EXIT_BAD_INPUT && strncmp(error.message, "fuzz:", 5) == 0, "no place",
+               error.message);
+    }
+    job_destroy(&parsed);
+    return valid;
+}
+
+/* Blanks separate the arguments. */
+bool try_arguments(const char *bytes, size_t size) {
+    char *words = allocate(size + 1, 1);
+    char **argv = allocate(size + 2, sizeof *argv);
+    char *rest = NULL;
+    int argc = 0;
+    memcpy(words, bytes, size);
+    argv[argc++] = "starcomp";
+    for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
+        argv[argc++] = word;
+    }
+    arguments parsed;
+    job overridden;
+    failure error = {EXIT_COMPLETE, ""};
+    job_create(&overridden, "fuzz");
+    bool valid = arguments_parse(argc, argv, &parsed, &error);
+    for (int i = 0; valid && i < parsed.assignment_count; i++) {
+        valid = job_override(&overridden, parsed.assignments[i], &error);
+    }
+    insist(valid ? parsed.part.index < parsed.part.count && parsed.time_limit >= 0
+                 : error.code == EXIT_BAD_INPUT,
+           "bad outcome", error.message);
+    job_destroy(&overridden);
+    arguments_destroy(&parsed);
+    free(argv);
+    free(words);
+    return valid;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    try_job((const char *)data, size);
+    try_arguments((const char *)data, size);
+    return 0;
+}

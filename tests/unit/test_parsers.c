@@ -1,0 +1,185 @@
+/* Job files as people type them, and command lines. */
+#include "support.h"
+
+#include "cli/arguments.h"
+#include "fuzz_parsers.h"
+
+static char *meaning_of(const char *bytes, size_t size) {
+    job parsed;
+    failure error;
+    job_create(&parsed, "a.ini");
+    if (!job_read_bytes(&parsed, bytes, size, &error) || !job_expand(&parsed, &error)) {
+        job_destroy(&parsed);
+        return duplicate(error.message);
+    }
+    char *description = job_describe(&parsed);
+    job_destroy(&parsed);
+    return description;
+}
+
+static void assert_same_job(const char *typed, size_t size, const char *clean) {
+    char *found = meaning_of(typed, size);
+    char *expected = meaning_of(clean, strlen(clean));
+    assert_non_null(strstr(expected, "[solver]"));
+    assert_string_equal(found, expected);
+    free(found);
+    free(expected);
+}
+
+static void typed_forms_mean_the_clean_one(void **state) {
+    (void)state;
+    static const char *const pairs[][2] = {
+        {"\xef\xbb\xbfK = 8", "K = 8\n"},
+        {"[Sweep]\r\nK = 8\r\nN = 3\r\n", "K = 8\nN = 3"},
+        {"K = 8\rN = 3", "K = 8\nN = 3"},
+        {"K = 8 ; M\xfcller's \"choice\n# \xb5s\n% old\nN = 3 % three", "K = 8\nN = 3"},
+        {"[ sweep ] # sizes\nK = 8\n\t  N\t=\t3\n\xc2\xa0M = 8\xc2\xa0", "K = 8\nN = 3\nM = 8"},
+        {"k = 8\nKR = k / 4\nSNR_dB = 1\nSnr-Offset-dB: 2",
+         "K = 8\nKr = K/4\nsnr_db = 1\nsnr_offset_db = 2"},
+        {"K = \"8\"\nschemes = 'AO_BPC', \"ao-npc\"", "K = 8\nschemes = ao-bpc, ao-wpc"},
+        {"schemes = {'cris'};\nprotocol = \xe2\x80\x9cMode\xe2\x80\x9d",
+         "schemes = cris\nprotocol = mode"},
+        {"snr_db = [5 15 25];", "snr_db = 5, 15, 25"},
+        {"snr_db = [5;15;25]", "snr_db = 5, 15, 25"},
+        {"snr_db = 5,15,25", "snr_db = 5, 15, 25"},
+        {"snr_db = [2,5]", "snr_db = 2, 5"},
+        {"snr_db = 1.5,2.5", "snr_db = 1.5, 2.5"},
+        {"K = 64,128", "K = 64, 128"},
+        {"K = 32 ; 64", "K = 32"},
+        {"K = 32% devices", "K = 32"},
+        {"snr_db = 0:5:15;", "snr_db = 0, 5, 10, 15"},
+        {"N = 1:4, 8 : -1 : 7", "N = 1, 2, 3, 4, 8, 7"},
+        {"rho = 0:0.1:1", "rho = 0, .1, .2, .3, .4, .5, .6, .7, .8, .9, 1"},
+        {"snr_db = -0.3:0.1:0.1", "snr_db = -0.3, -0.2, -0.1, 0, 0.1"},
+        {"realizations = 1e3\nseed = 2E1\nK = 8.0", "realizations = 1000\nseed = 20\nK = 8"},
+        {"snr_db = 15 dB, 20dB\nnoise_dbm = -90 dBm", "snr_db = 15, 20\nnoise_dbm = -90"},
+        {"snr_db = \xe2\x88\x92"
+         "5, +5",
+         "snr_db = -5, 5"},
+        {"target_relative_error = 0.5% ; tight", "target_relative_error = 0.005"},
+        {"robust = true\nsave =", "robust = yes\nsave = none"},
+    };
+    for (int i = 0; i < COUNT_OF(pairs); i++) {
+        assert_same_job(pairs[i][0], strlen(pairs[i][0]), pairs[i][1]);
+    }
+    static const char little[] = "\xff\xfeK\0=\0"
+                                 "8\0\r\0\n\0";
+    static const char big[] = "\xfe\xff\0K\0=\0"
+                              "8";
+    assert_same_job(little, sizeof little - 1, "K = 8");
+    assert_same_job(big, sizeof big - 1, "K = 8");
+
+    text list = {0};
+    for (int i = 1; i <= 500; i++) {
+        text_add(&list, "%s%d", i == 1 ? "N = " : ", ", i);
+    }
+    assert_same_job(list.data, list.length, "N = 1:500");
+    free(list.data);
+}
+
+static void mistakes_get_their_line_and_cause(void **state) {
+    (void)state;
+    static const char *const pairs[][2] = {
+        {"\nrealisations = 5", "a.ini:2: unknown key 'realisations'; did you mean realizations?"},
+        {"snr = 5", "did you mean snr_db?"},
+        {"schemes = ao-bcp", "a.ini:1: unknown scheme 'ao-bcp'; did you mean ao-bpc?"},
+        {"[sweeps]", "did you mean sweep?"},
+        {"K = 8\n[model]\nk = 9", "a.ini:3: K is given twice, here and on line 1"},
+        {"snr_db = 2,5", "may have a decimal comma; write 2.5"},
+        {"snr_db = -2,5 dB", "write -2.5"},
+        {"snr_db = 0,5, 1,5", "decimal comma"},
+        {"snr_db = 0:2,5:10", "decimal comma"},
+        {"snr_db = 2,5; 7,5", "';' starts a comment"},
+        {"snr_db = 5; 15; 25", "';' starts a comment"},
+        {"max_iterations = 1,500", "thousands separator"},
+        {"realizations = 1.000", "thousands separator"},
+        {"realizations = 10,000", "a.ini:1: realizations"},
+        {"snr_db = 5:1", "is empty"},
+        {"snr_db = 1:0:5", "is empty"},
+        {"snr_db = NaN", "not a finite number"},
+        {"snr_db = 15 dBm", "'dBm' is not a number in dB"},
+        {"snr_db = 5, 5.0", "the value 5 twice"},
+        {"snr_db = 5,\n  15", "a.ini:2: '15' is not KEY = VALUE"},
+        {"snr_db = [5 15", "without its partner"},
+        {"rho = 50%", "rho"},
+        {"K =", "K has no value"},
+        {"K = 2.5", "not a whole number"},
+        {"K = 0x10", "not a number"},
+        {"K = 1e30", "out of range; use 1 to 32768"},
+        {"K = 4\nKr = 5", "a.ini:2: Kr = 5 is more than K = 4"},
+        {"Kr = K/0", "K/n"},
+        {"\nMy = 5", "a.ini:2: M = 64 is not a multiple of My = 5"},
+        {"seed = 18446744073709551616", "more than 2^64 - 1"},
+        {"snr_db = 0:1e-9:1", "more than 10000 values"},
+        {"K = 1:1000\nN = 1:1000", "a.ini:2: with N the sweep has more than 100000 points"},
+    };
+    for (int i = 0; i < COUNT_OF(pairs); i++) {
+        char *message = meaning_of(pairs[i][0], strlen(pairs[i][0]));
+        assert_string_equal(strstr(message, pairs[i][1]) ? pairs[i][1] : message, pairs[i][1]);
+        free(message);
+    }
+}
+
+static double time_limit_of(char *value) {
+    char *argv[] = {"starcomp", "run", "--time-limit", value, "a.ini", "-o", "b.h5", NULL};
+    arguments parsed;
+    failure error;
+    const double seconds =
+        arguments_parse(COUNT_OF(argv) - 1, argv, &parsed, &error) ? parsed.time_limit : -1;
+    arguments_destroy(&parsed);
+    return seconds;
+}
+
+static void command_lines(void **state) {
+    (void)state;
+    assert_close(time_limit_of("90s"), 90, 0);
+    assert_close(time_limit_of("1.5h"), 5400, 0);
+    assert_close(time_limit_of("1-02:03:04"), 93784, 0);
+    assert_close(time_limit_of("30"), -1, 0);
+    assert_close(time_limit_of("10:30"), -1, 0);
+    static const char *const bad[] = {"",
+                                      "walk a",
+                                      "run a",
+                                      "run a b -o c",
+                                      "run a -o",
+                                      "run a -o b --shard 2/2",
+                                      "status a --overwrite",
+                                      "check a --set K",
+                                      "run a -o b --fast",
+                                      "run a -o b -o c"};
+    for (int i = 0; i < COUNT_OF(bad); i++) {
+        assert_false(try_arguments(bad[i], strlen(bad[i])));
+    }
+}
+
+static void mutated_input_is_refused_or_valid(void **state) {
+    (void)state;
+    static const char *const seeds[] = {
+        "[run]\nrealizations = 1e3 ; n\nschemes = ao-bpc, cris\nchannels = 'a b'\n[sweep]\nK = "
+        "16:16:48\nKr = 0, K/2\nsnr_db = [5 -1.5] dB\n",
+        "run a.ini -o b.h5 --set K=4:6 --shard 1/3 --time-limit 1:02:03 -q"};
+    static const char alphabet[] = "0123456789.,:;-+eE/K[]{}'\"%# =\t\n\r\xe2\x88\x92\xff";
+    int valid[2] = {0, 0};
+    seed_tests(41);
+    for (int trial = 0; trial < 4000; trial++) {
+        char *input = duplicate(seeds[trial % 2]);
+        const int length = (int)strlen(input);
+        for (int edits = between(1, 3); edits > 0; edits--) {
+            input[between(0, length - 1)] = alphabet[between(0, sizeof alphabet - 1)];
+        }
+        valid[trial % 2] += (trial % 2 ? try_arguments : try_job)(input, (size_t)length);
+        free(input);
+    }
+    assert_in_range(valid[0], 20, 1900);
+    assert_in_range(valid[1], 20, 1900);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(typed_forms_mean_the_clean_one),
+        cmocka_unit_test(mistakes_get_their_line_and_cause),
+        cmocka_unit_test(command_lines),
+        cmocka_unit_test(mutated_input_is_refused_or_valid),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
