@@ -14,7 +14,7 @@ static void add_missing(survey *self, int point, int realization, uint32_t schem
         return;
     }
     if (self->span_count == self->span_capacity) {
-        self->span_capacity = 2 * self->span_capacity + 64;
+        self->span_capacity *= 2;
         self->missing = reallocate(self->missing, self->span_capacity, sizeof *self->missing);
     }
     self->missing[self->span_count++] = added;
@@ -75,16 +75,19 @@ static bool survey_point(survey *self, store *file, int point, range own, record
 bool survey_take(store *file, survey *out, failure *error) {
     const store_header *header = store_header_of(file);
     const job *job = &header->job;
-    survey_destroy(out);
-    out->tallies = allocate((size_t)job->points * job->scheme_count, sizeof *out->tallies);
+    survey found = {.tallies = allocate((size_t)job->points * job->scheme_count, sizeof(tally)),
+                    .missing = allocate(1, sizeof(span)),
+                    .span_capacity = 1};
     range *ranges = shard_ranges(job, header->shard);
     record *records = allocate((size_t)STORE_CHUNK * job->scheme_count, sizeof *records);
     bool ok = true;
     for (int point = 0; ok && point < job->points; point++) {
-        ok = survey_point(out, file, point, ranges[point], records, error);
+        ok = survey_point(&found, file, point, ranges[point], records, error);
     }
     free(records);
     free(ranges);
+    survey_destroy(out);
+    *out = found;
     return ok;
 }
 

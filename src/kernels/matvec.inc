@@ -3,7 +3,7 @@
 
 /* Copies n reals to the matrix's precision and returns the factor that undoes their scaling. */
 INLINE double NAMED(stage)(int n, const double *restrict x, REAL *restrict staged) {
-    const double unit = sizeof(REAL) == sizeof(double) ? 1.0 : magnitude(n, x);
+    const double unit = _Generic(*staged, float : magnitude(n, x), double : 1.0);
     const double inverse = 1.0 / unit;
     for (int i = 0; i < n; i++) {
         staged[i] = (REAL)(x[i] * inverse);

@@ -32,11 +32,13 @@ enum { ACCUMULATORS = 8 };
 enum { ACCUMULATORS = 8 };
 #endif
 
+typedef int64_t f64_lane_indices __attribute__((vector_size(VECTOR_BYTES)));
+typedef int32_t f32_lane_indices __attribute__((vector_size(VECTOR_BYTES)));
+
 #if defined(__clang__)
 #define SHUFFLE(index_type, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-#define SHUFFLE(index_type, a, b, ...)                                                             \
-    __builtin_shuffle(a, b, (index_type __attribute__((vector_size(VECTOR_BYTES)))){__VA_ARGS__})
+#define SHUFFLE(index_type, a, b, ...) __builtin_shuffle(a, b, (index_type){__VA_ARGS__})
 #endif
 
 #define PARTNER(lane) ((lane) ^ 1)
@@ -45,11 +47,11 @@ enum { ACCUMULATORS = 8 };
 #define MINUS_PLUS(lane) (((lane)&1) * 2 - 1)
 
 /* GCC would repeat a load in each instruction that uses it, which halves the rate from L2. */
-#define LOAD_ONCE(type, address) (*(const volatile type *)(address))
+#define LOAD_ONCE(type, address) (*(type const volatile *)(address))
 
 /* (im, re), for the complex numbers in z. */
 INLINE f64v swap_f64(f64v z) {
-    return SHUFFLE(int64_t, z, z, EACH_F64(PARTNER));
+    return SHUFFLE(f64_lane_indices, z, z, EACH_F64(PARTNER));
 }
 
 /* j z, for the complex numbers in z. */
@@ -58,16 +60,18 @@ INLINE f64v times_j_f64(f64v z) {
 }
 
 INLINE f32v times_j_f32(f32v z) {
-    return SHUFFLE(int32_t, z, z, EACH_F32(PARTNER)) * (f32v){EACH_F32(MINUS_PLUS)};
+    return SHUFFLE(f32_lane_indices, z, z, EACH_F32(PARTNER)) * (f32v){EACH_F32(MINUS_PLUS)};
 }
 
 /* The sums of neighbouring lanes: a's in the lower half, b's in the upper. */
 INLINE f64v fold_f64(f64v a, f64v b) {
-    return SHUFFLE(int64_t, a, b, EACH_F64(EVEN)) + SHUFFLE(int64_t, a, b, EACH_F64(ODD));
+    return SHUFFLE(f64_lane_indices, a, b, EACH_F64(EVEN)) +
+           SHUFFLE(f64_lane_indices, a, b, EACH_F64(ODD));
 }
 
 INLINE f32v fold_f32(f32v a, f32v b) {
-    return SHUFFLE(int32_t, a, b, EACH_F32(EVEN)) + SHUFFLE(int32_t, a, b, EACH_F32(ODD));
+    return SHUFFLE(f32_lane_indices, a, b, EACH_F32(EVEN)) +
+           SHUFFLE(f32_lane_indices, a, b, EACH_F32(ODD));
 }
 
 INLINE double sum_f64(f64v a) {

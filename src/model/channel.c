@@ -41,12 +41,15 @@ double channel_mean_squares(const channel *self, double *of_h, double *of_g) {
     return matrix_mean_square(&links->G);
 }
 
+static bool is_link(starcomp_array array) {
+    return array < STARCOMP_THETA0;
+}
+
 static const matrix *link_of(const channel *self, starcomp_array array) {
     const link_set *links = &self->links[DOUBLE];
-    return array == STARCOMP_DIRECT           ? &links->h
-           : array == STARCOMP_SURFACE_FC     ? &links->G
-           : array == STARCOMP_DEVICE_SURFACE ? &links->g
-                                              : NULL;
+    return array == STARCOMP_DIRECT       ? &links->h
+           : array == STARCOMP_SURFACE_FC ? &links->G
+                                          : &links->g;
 }
 
 static cplx *start_of(const channel *self, starcomp_array array) {
@@ -57,8 +60,8 @@ static cplx *start_of(const channel *self, starcomp_array array) {
 
 void channel_shape(const channel *self, starcomp_array array, int *rows, int *columns) {
     const matrix *link = link_of(self, array);
-    *rows = link ? link->columns : 1;
-    *columns = link ? link->rows : self->M;
+    *rows = is_link(array) ? link->columns : 1;
+    *columns = is_link(array) ? link->rows : self->M;
 }
 
 static void conjugate(int n, const cplx *from, cplx *to) {
@@ -69,7 +72,7 @@ static void conjugate(int n, const cplx *from, cplx *to) {
 
 void channel_get_row(const channel *self, starcomp_array array, int row, cplx *values) {
     const matrix *link = link_of(self, array);
-    if (link) {
+    if (is_link(array)) {
         conjugate(link->rows, matrix_fetch_column(link, row), values);
     } else {
         vector_copy(self->M, start_of(self, array), values);
@@ -78,7 +81,7 @@ void channel_get_row(const channel *self, starcomp_array array, int row, cplx *v
 
 void channel_set_row(channel *self, starcomp_array array, int row, const cplx *values) {
     const matrix *link = link_of(self, array);
-    if (link) {
+    if (is_link(array)) {
         cplx *own = matrix_column(link, row);
         conjugate(own ? link->rows : 0, values, own);
         self->narrowed = false;

@@ -20,7 +20,7 @@ void lbfgs_direction(lbfgs *self, const double *gradient, lbfgs_preconditioner *
                      void *context, double *direction) {
     const kernel_set *kernels = self->kernels;
     const int n = self->length;
-    double weights[LBFGS_PAIRS];
+    double weights[LBFGS_PAIRS] = {0};
     double *rest = self->scratch;
     memcpy(rest, gradient, n * sizeof *rest);
     for (int i = 0; i < self->pairs; i++) {

@@ -7,7 +7,7 @@ void slots_create(slot_set *self, arena *memory, const starcomp_settings *s, con
                   const channel *estimates) {
     *self = (slot_set){s, truth, estimates, .count = protocols[s->protocol].slots};
     const int bounds[SIDES + 1] = {0, self->count == 1 ? s->K : s->Kr, s->K};
-    for (int slot = 0; slot < self->count; slot++) {
+    for (int slot = 0; slot < SIDES; slot++) {
         if (bounds[slot + 1] > bounds[slot]) {
             solver_create(&self->solvers[slot], memory, s, truth, estimates, bounds[slot],
                           bounds[slot + 1] - bounds[slot]);
