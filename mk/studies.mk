@@ -2,8 +2,8 @@
 
 STUDIES := protocols split phase_bits csi baselines
 PLOT_protocols := --x protocol --where snr_db=15
-PLOT_phase_bits := --x phase_bits
-PLOT_csi := --x csi_error
+PLOT_phase_bits := --x phase_bits --schemes qn-bpc
+PLOT_csi := --x csi_error --schemes qn-bpc
 
 .PHONY: studies run-studies
 
