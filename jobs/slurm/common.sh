@@ -6,11 +6,16 @@ source "${here:?}/site.sh"
 load_modules
 
 # The program of this checkout or installation, or else the one on PATH.
-for starcomp in "${STARCOMP-}" "$here/../../build/starcomp" "$here/../../../../bin/starcomp" starcomp; do
-    if [[ -n $starcomp ]] && command -v "$starcomp" >/dev/null; then
+for starcomp in "$here/../../build/starcomp" "$here/../../../../bin/starcomp" starcomp; do
+    if command -v "$starcomp" >/dev/null; then
         break
     fi
 done
+starcomp=${STARCOMP:-$starcomp}
+if ! command -v "$starcomp" >/dev/null; then
+    echo "Cannot run $starcomp. Build it, or set STARCOMP to the program." >&2
+    exit 2
+fi
 
 # submit LOG_SUFFIX SBATCH_ARGUMENT...: prints the new job's id.
 submit() {
@@ -33,25 +38,35 @@ submit_run() {
     submit %j "${@:2}" "$here/run.sbatch" "$here" "${job:?}" "$out" "$@"
 }
 
-# The allocation's remaining time less a margin, as --time-limit takes it.
-time_limit() {
-    local left margin
-    left=$(squeue --noheader --jobs="${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}" --format=%L)
-    if [[ ! $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
-        echo 3650d # unlimited
-        return
+# The allocation's remaining seconds. A busy controller gets a few tries.
+seconds_left() {
+    local id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID} left pause
+    for pause in 1 2 4 8 16 0; do
+        left=$(squeue --noheader --jobs="$id" --format=%L) || true
+        if [[ $left == UNLIMITED || $left == NOT_SET ]]; then
+            echo 999999999
+            return
+        elif [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
+            echo $((((10#${BASH_REMATCH[2]:-0} * 24 + 10#${BASH_REMATCH[4]:-0}) * 60 + \
+                10#${BASH_REMATCH[5]}) * 60 + 10#${BASH_REMATCH[6]}))
+            return
+        fi
+        sleep "$pause"
+    done
+    if [[ -z ${SLURM_JOB_END_TIME-} ]]; then
+        echo "squeue does not say how much time this job has left." >&2
+        return 1
     fi
-    left=$((((10#${BASH_REMATCH[2]:-0} * 24 + 10#${BASH_REMATCH[4]:-0}) * 60 + \
-        10#${BASH_REMATCH[5]}) * 60 + 10#${BASH_REMATCH[6]}))
-    margin=${STARCOMP_MARGIN:-$((left / 4 < 120 ? left / 4 : 120))}
-    echo "$((left - margin > 1 ? left - margin : 1))s"
+    echo $((SLURM_JOB_END_TIME - $(date +%s)))
 }
 
-# run_in_allocation STARCOMP_ARGUMENT...
+# run_in_allocation STARCOMP_ARGUMENT...: until a margin before the allocation's end.
 run_in_allocation() {
-    local launcher
+    local launcher left margin
     read -ra launcher <<<"${STARCOMP_LAUNCHER:-mpirun}"
-    "${launcher[@]}" "$starcomp" run "$job" --time-limit "$(time_limit)" "$@"
+    left=$(seconds_left) || return
+    margin=${STARCOMP_MARGIN:-$((left / 4 < 120 ? left / 4 : 120))}
+    "${launcher[@]}" "$starcomp" run "$job" --time-limit "$((left - margin > 1 ? left - margin : 1))s" "$@"
 }
 
 solves_in() {

@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # One MPI job, which stops before its time limit and submits itself again. Use submit.sh.
 #SBATCH --job-name=starcomp
-#SBATCH --ntasks=128
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append

@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # One task of a job array: one shard, in a file of its own. Use submit.sh --shards N.
 #SBATCH --job-name=starcomp
-#SBATCH --ntasks=8
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append

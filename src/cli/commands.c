@@ -31,11 +31,11 @@ static exit_code report_run(const invocation *call, const job *job, const run_ou
     const char *output = call->arguments->output;
     const observer *observer = call->observer;
     if (state->unsolved > 0) {
-        observer_say(observer, warn,
-                     "stopped by %s with %lld of %lld solves done; run the same command "
-                     "again to go on",
-                     stop_describe(outcome->stopped), state->solved,
-                     state->solved + state->unsolved);
+        observer_say(
+            observer, warn,
+            "stopped by %s with %lld of %lld solves done; to go on, run the same command again%s",
+            stop_describe(outcome->stopped), state->solved, state->solved + state->unsolved,
+            call->arguments->overwrite ? " without --overwrite" : "");
     } else if (outcome->solved > 0) {
         observer_say(observer, note, "%s is complete: %lld solves in %s", output, outcome->solved,
                      word_duration(seconds).s);
@@ -61,6 +61,9 @@ exit_code command_run(const invocation *call, failure *error) {
     const exit_code code = !ok         ? error->code
                            : is_master ? report_run(call, &loaded, &outcome, clock_now() - start)
                                        : EXIT_COMPLETE;
+    if (!ok && code == EXIT_WORK_LEFT && is_master) {
+        observer_say(call->observer, warn, "%.900s", error->message);
+    }
     survey_destroy(&outcome.survey);
     job_destroy(&loaded);
     return code;
@@ -92,7 +95,7 @@ exit_code command_check(const invocation *call, failure *error) {
         printf("solves           %s%lld\n", bound,
                (long long)loaded.points * loaded.scheme_count * loaded.realizations);
         print_memory(&loaded);
-        printf("file size        %s\n", word_bytes(format_file_bytes(&loaded)).s);
+        printf("file size        %s\n", word_bytes(format_file_bytes(&loaded, 1)).s);
         printf("core-hours       %s%.2g (%s on one core like this one; an estimate)\n", bound,
                seconds / 3600, word_duration(seconds).s);
     }

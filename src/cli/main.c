@@ -52,6 +52,7 @@ int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, which is reported */
     if (running) {
         stop_arm(given.time_limit);
+        store_set_interruption(stop_is_overdue);
         signal(SIGPIPE, SIG_IGN); /* a closed log must not cost the work in hand */
     }
     store_initialize();

@@ -67,10 +67,12 @@ static bool merge_into(output *place, const store_header *first, const char *con
     }
     history_add(&past, provenance_row("merge", NULL).s);
     const rebuild_plan plan = {&first->job, {0, 1}, &first->origin, &past, sources, source_count};
-    ok = ok && rebuild(place, &plan, error);
-    if (ok) {
+    survey merged = {0};
+    ok = ok && rebuild(place, &plan, error) && survey_file(place->path, &merged, error);
+    if (ok && merged.unsolved > 0) {
         report_missing(given, first->shard.count, observer);
     }
+    survey_destroy(&merged);
     free(given);
     free(past.rows);
     return ok;

@@ -7,13 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool prepare_survey(const char *path, survey *plan, failure *error) {
-    store *file;
-    const bool ok = store_open(path, false, &file, error) && survey_take(file, plan, error);
-    store_close(file, NULL);
-    return ok;
-}
-
 static bool check_same_work(const run_request *request, const store_header *found, failure *error) {
     text differences = {0};
     bool same = job_covers(request->job, &found->job, &differences);
@@ -49,6 +42,11 @@ static bool grow(const run_request *request, const store_header *found, output *
     const char *source = place->path;
     const rebuild_plan plan = {request->job, request->part, &found->origin, &past, &source, 1};
     observer_say(request->observer, note, "growing %s to fit the job", request->output);
+    if (request->part.count > 1) {
+        observer_say(request->observer, warn,
+                     "a grown job is cut into shards anew, so they may redo each other's work; "
+                     "merging first avoids that");
+    }
     const bool ok = rebuild(place, &plan, error);
     free(past.rows);
     return ok;
@@ -72,7 +70,7 @@ static bool adopt(const run_request *request, output *place, survey *plan, long 
     const bool has_work = plan->unsolved > 0 || *damaged > 0;
     if (ok && (!same_layout(request->job, &found->job) || (has_work && !found->can_continue))) {
         *damaged = 0;
-        ok = grow(request, found, place, error) && prepare_survey(place->path, plan, error);
+        ok = grow(request, found, place, error) && survey_file(place->path, plan, error);
     }
     store_close(file, NULL);
     return ok;
@@ -95,6 +93,20 @@ static bool begin_writing(const run_request *request, int ranks, const char *ker
     return store_close(file, ok ? error : NULL) && ok;
 }
 
+/* For a folder that cannot be written to. */
+static bool is_finished(const run_request *request, survey *plan) {
+    store *file;
+    failure ignored;
+    long long damaged;
+    const bool finished = store_open(request->output, false, &file, &ignored) &&
+                          check_same_work(request, store_header_of(file), &ignored) &&
+                          same_layout(request->job, &store_header_of(file)->job) &&
+                          store_verify(file, false, &damaged, &ignored) && damaged == 0 &&
+                          survey_take(file, plan, &ignored) && plan->unsolved == 0;
+    store_close(file, NULL);
+    return finished;
+}
+
 bool prepare_file(const run_request *request, int ranks, const char *kernels, output *place,
                   survey *plan, failure *error) {
     if (!output_locate(place, request->output, error)) {
@@ -105,7 +117,7 @@ bool prepare_file(const run_request *request, int ranks, const char *kernels, ou
         return refuse(error, "%s is an input of this job; choose another output", request->output);
     }
     if (!output_claim(place, error)) {
-        return false;
+        return !request->overwrite && !output_is_writable(place) && is_finished(request, plan);
     }
     long long damaged = 0;
     bool ok;
@@ -114,7 +126,7 @@ bool prepare_file(const run_request *request, int ranks, const char *kernels, ou
     } else {
         const origin made_by = provenance_origin(kernels);
         const rebuild_plan empty = {request->job, request->part, &made_by, &(history){0}, NULL, 0};
-        ok = rebuild(place, &empty, error) && prepare_survey(place->path, plan, error);
+        ok = rebuild(place, &empty, error) && survey_file(place->path, plan, error);
     }
     return ok && ((plan->unsolved == 0 && damaged == 0) ||
                   begin_writing(request, ranks, kernels, place->path, damaged, plan, error));

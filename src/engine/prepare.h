@@ -10,6 +10,4 @@
 bool prepare_file(const run_request *request, int ranks, const char *kernels, output *place,
                   survey *plan, failure *error);
 
-bool prepare_survey(const char *path, survey *plan, failure *error);
-
 #endif

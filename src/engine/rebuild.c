@@ -6,7 +6,7 @@
 static const double RESULT_BYTES_LIMIT = 100e12;
 
 bool rebuild_check_size(const job *job, failure *error) {
-    const double bytes = format_file_bytes(job);
+    const double bytes = format_file_bytes(job, 1);
     if (bytes <= RESULT_BYTES_LIMIT) {
         return true;
     }
@@ -29,11 +29,12 @@ static bool copy_sources(const char *draft, const rebuild_plan *plan, failure *e
 }
 
 bool rebuild(output *place, const rebuild_plan *plan, failure *error) {
-    if (!output_has_room(place, format_file_bytes(plan->job) / plan->part.count, error)) {
+    if (!output_has_room(place, format_file_bytes(plan->job, plan->part.count), error)) {
         return false;
     }
     if (!store_create(place->draft, plan->job, plan->part, plan->origin, plan->history, error)) {
-        failure_prefix(error, "%s: cannot write: ", place->name);
+        failure_prefix(error,
+                       error->code == EXIT_FAILED ? "%s: cannot write: " : "%s: ", place->name);
         return false;
     }
     return (plan->source_count == 0 || copy_sources(place->draft, plan, error)) &&

@@ -84,7 +84,7 @@ static bool work_round(run *self, run_outcome *outcome, failure *error) {
 
 static bool review_round(run *self, run_outcome *outcome, failure *error) {
     const long long before = outcome->survey.solved;
-    if (!prepare_survey(self->path, &outcome->survey, error)) {
+    if (!survey_file(self->path, &outcome->survey, error)) {
         error->code = EXIT_FAILED;
         return false;
     }

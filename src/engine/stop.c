@@ -25,6 +25,14 @@ int stop_reason(void) {
     return received ? received : clock_now() >= deadline ? STOP_TIME_LIMIT : STOP_NONE;
 }
 
+bool stop_is_overdue(void) {
+    static double noticed = INFINITY;
+    if (stop_reason() != STOP_NONE) {
+        noticed = fmin(noticed, clock_now());
+    }
+    return clock_now() > noticed + 1;
+}
+
 const char *stop_describe(int reason) {
     switch (reason) {
     case STOP_TIME_LIMIT:

@@ -2,6 +2,8 @@
 #ifndef STARCOMP_ENGINE_STOP_H
 #define STARCOMP_ENGINE_STOP_H
 
+#include <stdbool.h>
+
 /* The reasons between STOP_NONE and STOP_ORDERED are signals' numbers. The largest prevails. */
 enum { STOP_NONE = 0, STOP_ORDERED = 1000, STOP_TIME_LIMIT, STOP_ERROR };
 
@@ -10,6 +12,10 @@ enum { STOP_NONE = 0, STOP_ORDERED = 1000, STOP_TIME_LIMIT, STOP_ERROR };
 void stop_arm(double seconds);
 
 int stop_reason(void);
+
+/* Whether a stop has been waiting for a second. A brief preparation is thus not thrown away. */
+bool stop_is_overdue(void);
+
 const char *stop_describe(int reason);
 
 #endif

@@ -91,6 +91,13 @@ bool survey_take(store *file, survey *out, failure *error) {
     return ok;
 }
 
+bool survey_file(const char *path, survey *out, failure *error) {
+    store *file;
+    const bool ok = store_open(path, false, &file, error) && survey_take(file, out, error);
+    store_close(file, NULL);
+    return ok;
+}
+
 void survey_destroy(survey *self) {
     free(self->tallies);
     free(self->missing);

@@ -27,6 +27,7 @@ typedef struct {
 
 /* Of the file's own shard. Replaces `out`, which starts as {0}. */
 bool survey_take(store *file, survey *out, failure *error);
+bool survey_file(const char *path, survey *out, failure *error);
 void survey_destroy(survey *self);
 
 #endif

@@ -98,18 +98,32 @@ static bool check_point(const job *self, const starcomp_settings *settings, fail
     return job_blame(self, line != FROM_DEFAULT ? line : line_of(self, other), error);
 }
 
-/* A share that no point uses is more likely a mistake than a wish. */
-static bool check_beta_is_used(const job *self, failure *error) {
-    starcomp_settings split = starcomp_defaults();
-    split.protocol = STARCOMP_PROTOCOL_SPLIT;
-    const int beta_r = parameter_index("beta_r");
-    if (place_on_axis(self, parameter_index("protocol"), &split) >= 0 ||
-        (self->axes[beta_r].count == 1 && place_on_axis(self, beta_r, &split) == 0)) {
-        return true;
+static bool is_default(const job *self, const char *name) {
+    const int key = parameter_index(name);
+    return self->axes[key].count == 1 && self->axes[key].values[0] == parameters[key].initial;
+}
+
+/* A key that no point uses is more likely a mistake than a wish. A stated 0 is a wish. */
+static bool check_keys_are_used(const job *self, failure *error) {
+    const starcomp_settings split = {.protocol = STARCOMP_PROTOCOL_SPLIT};
+    const struct {
+        const char *key, *needs;
+        bool used;
+    } rules[] = {
+        {"beta_r", "protocol = split", job_has_value(self, parameter_index("protocol"), &split)},
+        {"robust", "csi_error", !is_default(self, "csi_error") || line_of(self, "csi_error")},
+        {"phase_method", "phase_bits",
+         !is_default(self, "phase_bits") || line_of(self, "phase_bits")},
+    };
+    for (size_t i = 0; i < sizeof rules / sizeof *rules; i++) {
+        if (!rules[i].used && !is_default(self, rules[i].key)) {
+            failure_set(error, EXIT_BAD_INPUT,
+                        "%s has no meaning without %s; set that, or remove it", rules[i].key,
+                        rules[i].needs);
+            return job_blame(self, line_of(self, rules[i].key), error);
+        }
     }
-    failure_set(error, EXIT_BAD_INPUT,
-                "beta_r has no meaning without protocol = split; set that, or remove it");
-    return job_blame(self, self->axes[beta_r].line, error);
+    return true;
 }
 
 bool job_expand(job *self, failure *error) {
@@ -144,7 +158,7 @@ bool job_expand(job *self, failure *error) {
             self->cells[self->points++] = cell;
         }
     }
-    return check_beta_is_used(self, error);
+    return check_keys_are_used(self, error);
 }
 
 static int by_value(const void *a, const void *b) {

@@ -118,20 +118,13 @@ char *lines_next(char **cursor) {
     return line;
 }
 
-/* `5; 15` and `5 ; 15 ; 25` are lists to a spreadsheet user, while `32 ; 64` keeps an old value. */
-static bool continues_list(const char *semicolon) {
-    const char *rest = semicolon + 1;
-    const bool numeric =
-        rest[strspn(rest, "0123456789 \t.,;+-")] == '\0' && strpbrk(rest, "0123456789");
-    return numeric && (isdigit((unsigned char)semicolon[-1]) || strchr(rest, ';'));
-}
-
-bool lines_strip_comment(char *line, failure *error) {
+comment lines_cut_comment(char *line) {
     char quote = '\0';
     bool in_value = false;
     bool in_list = false;
     char previous = '\0'; /* the last character that is not a blank */
-    for (char *at = line; *at; at++) {
+    char *at = line;
+    for (; *at; at++) {
         if (quote) {
             quote = *at == quote ? '\0' : quote;
         } else if (in_value && strchr("\"'", *at) && strchr("=:,[{(\"'", previous)) {
@@ -141,19 +134,11 @@ bool lines_strip_comment(char *line, failure *error) {
         } else if (*at == '=' || *at == ':') {
             in_value = true;
         } else if (*at == '#' || *at == '%' || (*at == ';' && !in_list)) {
-            if (in_value && *at == ';' && continues_list(at)) {
-                return refuse(error,
-                              "';' starts a comment, so '%.40s' would be dropped; separate "
-                              "values with ', ', or start the comment with #",
-                              at);
-            }
-            /* In 0.5% the sign is part of the value, which the key's reader accepts or refuses. */
-            const bool percent = in_value && *at == '%' && isdigit((unsigned char)previous) &&
-                                 strchr(";#%", at[1 + strspn(at + 1, " \t")]) && at[1] != '%';
-            at[percent] = '\0';
-            break;
+            const comment found = {*at, at > line && at[-1] == previous, at + 1};
+            *at = '\0';
+            return found;
         }
         previous = isspace((unsigned char)*at) ? previous : *at;
     }
-    return true;
+    return (comment){.text = at};
 }

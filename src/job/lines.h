@@ -10,8 +10,13 @@ bool lines_decode(const char *bytes, size_t length, char **decoded, failure *err
 /* Cuts the next line off *cursor; NULL at the end. LF, CRLF and CR all end a line. */
 char *lines_next(char **cursor);
 
-/* Cuts off the comment. False if it looks like the rest of a value. */
-bool lines_strip_comment(char *line, failure *error);
+typedef struct {
+    char mark;     /* #, ; or %; 0 if the line has no comment */
+    bool attached; /* no blank stands before the mark */
+    char *text;    /* after the mark */
+} comment;
+
+comment lines_cut_comment(char *line);
 
 /* Without the blanks around it, no-break spaces included. */
 char *lines_trim(char *line);

@@ -6,6 +6,7 @@
 #include "job/run_keys.h"
 #include "job/values.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <ini.h>
 #include <stdio.h>
@@ -52,13 +53,64 @@ bool job_override(job *self, const char *assignment, failure *error) {
     return ok || job_blame(self, FROM_COMMAND_LINE, error);
 }
 
+static bool is_valid_assignment(const char *assignment) {
+    job trial;
+    failure ignored;
+    job_create(&trial, "");
+    const bool valid = job_override(&trial, assignment, &ignored);
+    job_destroy(&trial);
+    return valid;
+}
+
+/* In `5; 15` and `K = 8; M = 8` the semicolon is meant as a separator, while `32 ; 64` keeps an old
+ * value as a comment. */
+static bool check_semicolon(const char *name, const char *value, comment after, failure *error) {
+    after.text[strcspn(after.text, "#%")] = '\0';
+    const char *rest = lines_trim(after.text);
+    const int next = (int)strcspn(rest, ";");
+    if (next == 0 || !(after.attached || rest[next] == ';')) {
+        return true;
+    }
+    text longer = {0};
+    text second = {0};
+    text_add(&longer, "%s=%s, %.*s", name, value, next, rest);
+    text_add(&second, "%.*s", next, rest);
+    const bool separates = is_valid_assignment(longer.data) || is_valid_assignment(second.data);
+    free(longer.data);
+    free(second.data);
+    return !separates || refuse(error,
+                                "';' starts a comment, so '%.*s' would be dropped; give each key a "
+                                "line and separate values with ', ', or start the comment with #",
+                                next < 40 ? next : 40, rest);
+}
+
+/* In 0.5% the sign belongs to the value, and the key's reader accepts or refuses it. In `32%
+ * devices` it starts a comment, unless the key takes a percentage. */
+static bool is_percent_sign(const char *name, const char *value, comment after) {
+    const char *rest = after.text + strspn(after.text, " \t");
+    const bool follows_number = *value && isdigit((unsigned char)value[strlen(value) - 1]);
+    return after.mark == '%' && follows_number && *after.text != '%' &&
+           (strchr(";#%", *rest) || (after.attached && names_equal(name, "target_relative_error")));
+}
+
 typedef struct {
     job *job;
     failure *error;
     char *line; /* whole */
+    comment comment;
     int number;
     bool assigned, failed;
 } line_reader;
+
+static bool assign_line(const line_reader *reader, char *name, const char *value) {
+    text meant = {0};
+    text_add(&meant, "%s%s", value, is_percent_sign(name, value, reader->comment) ? "%" : "");
+    const bool ok = (reader->comment.mark != ';' ||
+                     check_semicolon(name, value, reader->comment, reader->error)) &&
+                    assign(reader->job, name, meant.data, reader->number, reader->error);
+    free(meant.data);
+    return ok;
+}
 
 static int take_assignment(void *context, const char *section, const char *name,
                            const char *value) {
@@ -70,8 +122,7 @@ static int take_assignment(void *context, const char *section, const char *name,
     if (separator) {
         *separator = '\0';
         reader->assigned = true;
-        reader->failed =
-            !assign(reader->job, reader->line, separator + 1, reader->number, reader->error);
+        reader->failed = !assign_line(reader, lines_trim(reader->line), separator + 1);
     }
     return 1;
 }
@@ -88,16 +139,15 @@ static bool read_section(char *line, failure *error) {
 /* inih cuts long lines and joins indented ones, so it gets the head of one trimmed line at a time,
  * and the value is taken from the whole line. */
 static bool read_line(job *self, char *line, int number, failure *error) {
-    if (!lines_strip_comment(line, error)) {
-        return false;
-    }
+    const comment after = lines_cut_comment(line);
     line = lines_trim(line);
     if (*line == '\0' || *line == '[') {
         return *line == '\0' || read_section(line, error);
     }
     char head[160];
     snprintf(head, sizeof head, "%s", line);
-    line_reader reader = {.job = self, .error = error, .line = line, .number = number};
+    line_reader reader = {
+        .job = self, .error = error, .line = line, .comment = after, .number = number};
     if (ini_parse_string(head, take_assignment, &reader) != 0 || !reader.assigned) {
         return refuse(error, "'%.60s' is not KEY = VALUE; a value stands on its key's line", head);
     }

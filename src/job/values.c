@@ -1,5 +1,6 @@
 #include "job/values.h"
 
+#include "job/lines.h"
 #include "job/names.h"
 
 #include <ctype.h>
@@ -20,7 +21,7 @@ static bool check_commas(const parameter *key, const char *value, failure *error
     for (const char *at = value; *at && !strchr(value, '[');) {
         at += strspn(at, " \t:;\"'");
         const size_t length = strcspn(at, " \t:;\"'");
-        const size_t before = strspn(at, DIGITS "+-\u2212");
+        const size_t before = strspn(at, DIGITS "+-");
         const size_t after = before > 0 && at[before] == ',' ? strspn(at + before + 1, DIGITS) : 0;
         const size_t next = before + 1 + after;
         const bool alone = after > 0 && at[next] != '.' && (at[next] != ',' || next + 1 == length);
@@ -160,6 +161,11 @@ static bool read_item(const parameter *key, char *item, axis *out, failure *erro
     if (strchr(item, ':')) {
         return read_range(key, item, out, error);
     }
+    if (out->count > 0 && item[0] == '0' && strspn(item, DIGITS) == 3) {
+        return refuse(
+            error, "%s: %.60s looks like the part after a thousands separator; write digits alone",
+            key->name, item);
+    }
     return (out->count > 0 && is_unit(key, item)) ||
            (read_number(key, item, &value, error) && append_number(key, out, value, error));
 }
@@ -167,7 +173,10 @@ static bool read_item(const parameter *key, char *item, axis *out, failure *erro
 bool values_read(const parameter *key, const char *value, axis *out, failure *error) {
     item_list list;
     axis read = {.line = out->line};
-    bool ok = items_split(key->name, value, &list, error) && check_commas(key, value, error);
+    char *plain = duplicate(value);
+    lines_make_ascii(plain);
+    bool ok = items_split(key->name, value, &list, error) && check_commas(key, plain, error);
+    free(plain);
     for (int i = 0; ok && i < list.count; i++) {
         ok = read_item(key, list.items[i], &read, error);
     }

@@ -1,7 +1,6 @@
 #include "solvers/qn.h"
 
 #include "algebra/vector.h"
-#include "model/random.h"
 
 enum {
     OPENING_ITERATIONS = 2,
@@ -149,17 +148,6 @@ static void converge(qn_state *self) {
     alternate(self, CLOSING_ITERATIONS);
 }
 
-/* Further starts are the realization's own, turned by fixed pseudo-random phases. */
-static void turn_start(const problem *p, int start, design *x) {
-    for (int m = 0; m < p->M; m++) {
-        double uniform[4];
-        random_uniforms((random_source){0, 0}, STREAM_RESTART, (uint64_t)start, (uint64_t)m,
-                        uniform);
-        x->theta[REFLECT][m] *= unit_phasor(uniform[0]);
-        x->theta[TRANSMIT][m] *= unit_phasor(uniform[0]);
-    }
-}
-
 static void begin(qn_state *self, const starcomp_settings *settings, solve_progress *progress) {
     self->tolerance = settings->relative_tolerance;
     self->progress = progress;
@@ -175,20 +163,11 @@ static starcomp_status finish(qn_state *self) {
 
 starcomp_status qn_search(qn_state *self, const starcomp_settings *settings,
                           solve_progress *progress) {
-    ao_state *ao = self->ao;
     begin(self, settings, progress);
-    for (int start = 0; start < (ao->surface->frozen ? 1 : settings->starts) && self->going;
-         start++) {
-        if (start > 0) {
-            ao_start(ao);
-            turn_start(ao->problem, start, &ao->x);
-            ao_adopt(ao, &ao->x);
-        }
-        alternate(self, OPENING_ITERATIONS);
-        descent_start(&self->descent, &ao->x, ao->mse, true);
-        choose(self);
-        converge(self);
-    }
+    alternate(self, OPENING_ITERATIONS);
+    descent_start(&self->descent, &self->ao->x, self->ao->mse, true);
+    choose(self);
+    converge(self);
     return finish(self);
 }
 

@@ -19,7 +19,7 @@ typedef struct {
 /* With `splits`, it can serve protocols that leave an element's amplitudes open. */
 void qn_create(qn_state *self, arena *memory, ao_state *ao, covariance *covariance, bool splits);
 
-/* From the realization's starting point, and `starts` - 1 others. */
+/* From the starting point in ao->x. */
 starcomp_status qn_search(qn_state *self, const starcomp_settings *settings,
                           solve_progress *progress);
 

@@ -14,8 +14,8 @@ static starcomp_status polish(solver *self) {
     return qn_polish(&self->qn, self->settings, &self->progress);
 }
 
-const method method_ao = {alternate, alternate};
-const method method_qn = {search, polish};
+const method method_ao = {alternate, alternate, false};
+const method method_qn = {search, polish, true};
 
 const scheme schemes[] = {
     {"ao-bpc",

@@ -7,6 +7,7 @@
 typedef struct {
     solver_stage *solve;  /* from the realization's starting point */
     solver_stage *resume; /* from a design that is good already */
+    bool restarts;        /* it takes the key `starts` */
 } method;
 
 extern const method method_ao, method_qn;

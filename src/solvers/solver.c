@@ -20,6 +20,8 @@ void solver_create(solver *self, arena *memory, const starcomp_settings *setting
     self->seed = design_create(&self->problem, memory);
     self->continuous = design_create(&self->problem, memory);
     self->rounded = design_create(&self->problem, memory);
+    self->best = design_create(&self->problem, memory);
+    self->best_trace = arena_reals(memory, settings->max_iterations);
     self->reported = design_create(&self->problem, memory);
     self->amplitude = arena_reals(memory, count);
     self->strength = arena_reals(memory, count);

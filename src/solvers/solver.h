@@ -16,8 +16,9 @@ typedef struct {
     solve_progress progress; /* of the latest stage */
     starcomp_status status;  /* the worst of the stages */
 
-    design seed, continuous, rounded, reported; /* kept between stages */
-    double *amplitude, *strength;               /* scratch, K each */
+    double *best_trace;                               /* of `best`, among several attempts */
+    design seed, continuous, rounded, best, reported; /* kept between stages */
+    double *amplitude, *strength;                     /* scratch, K each */
 } solver;
 
 /* For the devices [first, first + count) of two channels, which may be one and the same. */

@@ -1,5 +1,7 @@
 #include "solvers/stages.h"
 
+#include <string.h>
+
 enum { GRID_STAGES = 8 };
 
 /* A gradual rounding is tried only if plain rounding loses more than this share of the MSE. */
@@ -37,13 +39,13 @@ static bool round_gradually(solver *s, const method *method) {
     return ok;
 }
 
-static bool move_to_grid(solver *s, const method *method) {
+static bool move_to_grid(solver *s, const method *method, bool search) {
     if (s->surface.levels == 0 || s->surface.frozen) {
         return true;
     }
     const double continuous_mse = keep(s, &s->continuous);
     const bool rounded = round_and_refit(s, method);
-    if (!rounded || s->settings->phase_method == STARCOMP_PHASES_ROUND) {
+    if (!rounded || !search) {
         return rounded;
     }
     const double rounded_mse = keep(s, &s->rounded);
@@ -54,37 +56,58 @@ static bool move_to_grid(solver *s, const method *method) {
 }
 
 static bool design_from_start(solver *s, const scheme *scheme, const protocol *protocol,
-                              double beta_r) {
+                              double beta_r, bool search) {
     surface_configure(&s->surface, &scheme->surface, protocol, beta_r);
     ao_start(&s->ao);
-    return solver_run(s, scheme->method->solve) && move_to_grid(s, scheme->method);
+    return solver_run(s, scheme->method->solve) && move_to_grid(s, scheme->method, search);
 }
 
 /* An even split and a choice of sides are both special cases, so the better of them is the seed. */
-static void design_adaptive(solver *s, const scheme *scheme, const protocol *protocol) {
-    if (!design_from_start(s, scheme, &protocols[STARCOMP_PROTOCOL_SPLIT], 0.5)) {
-        return;
+static bool design_adaptive(solver *s, const scheme *scheme, const protocol *protocol,
+                            bool search) {
+    if (!design_from_start(s, scheme, &protocols[STARCOMP_PROTOCOL_SPLIT], 0.5, search)) {
+        return false;
     }
     double seed_mse = keep(s, &s->seed);
-    if (!design_from_start(s, scheme, &protocols[STARCOMP_PROTOCOL_MODE], 0.5)) {
-        return;
+    if (!design_from_start(s, scheme, &protocols[STARCOMP_PROTOCOL_MODE], 0.5, search)) {
+        return false;
     }
     seed_mse = s->ao.mse < seed_mse ? keep(s, &s->seed) : seed_mse;
     surface_configure(&s->surface, &scheme->surface, protocol, 0.5);
     ao_adopt(&s->ao, &s->seed);
-    if (solver_run(s, scheme->method->resume) && move_to_grid(s, scheme->method) &&
-        s->surface.levels > 0 && s->ao.mse > seed_mse) {
-        resume_on_grid(s, scheme->method, &s->seed, 1);
-    }
+    return solver_run(s, scheme->method->resume) && move_to_grid(s, scheme->method, search) &&
+           (s->surface.levels == 0 || s->ao.mse <= seed_mse ||
+            resume_on_grid(s, scheme->method, &s->seed, 1));
 }
 
-void stages_run(solver *solver, const scheme *scheme) {
-    const protocol *protocol = &protocols[solver->settings->protocol];
-    const bool adjustable = scheme->surface.sides == SIDES && !scheme->surface.frozen;
-    if (protocol->split == SPLIT_CONTINUOUS && adjustable) {
-        design_adaptive(solver, scheme, protocol);
-    } else {
-        design_from_start(solver, scheme, protocol,
-                          protocol->split == SPLIT_FIXED ? solver->settings->beta_r : 0.5);
+/* Each start is an attempt. So is rounding, where a search on the grid grows from other seeds. */
+void stages_run(solver *s, const scheme *scheme) {
+    const protocol *protocol = &protocols[s->settings->protocol];
+    const double beta_r = protocol->split == SPLIT_FIXED ? s->settings->beta_r : 0.5;
+    const bool adaptive = protocol->split == SPLIT_CONTINUOUS && scheme->surface.sides == SIDES &&
+                          !scheme->surface.frozen;
+    const bool search = s->settings->phase_method == STARCOMP_PHASES_SEARCH;
+    const int ways = adaptive && search && s->surface.levels > 0 ? 2 : 1;
+    const int attempts =
+        ways * (scheme->method->restarts && !scheme->surface.frozen ? s->settings->starts : 1);
+
+    double best_mse = INFINITY;
+    int best_iterations = 0;
+    for (int attempt = 0; attempt < attempts; attempt++) {
+        s->surface.start = attempt / ways;
+        const bool ok = adaptive
+                            ? design_adaptive(s, scheme, protocol, search && attempt % ways == 0)
+                            : design_from_start(s, scheme, protocol, beta_r, search);
+        if (!ok || attempts == 1) {
+            return;
+        }
+        if (s->ao.mse < best_mse) {
+            best_mse = keep(s, &s->best);
+            best_iterations = s->progress.iterations;
+            memcpy(s->best_trace, s->progress.trace, best_iterations * sizeof(double));
+        }
     }
+    ao_adopt(&s->ao, &s->best);
+    s->progress.iterations = best_iterations;
+    memcpy(s->progress.trace, s->best_trace, best_iterations * sizeof(double));
 }

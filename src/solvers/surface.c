@@ -42,6 +42,17 @@ void surface_configure(surface *self, const surface_rule *rule, const protocol *
     }
 }
 
+static cplx starting_phase(const surface *self, int m) {
+    const cplx own = self->problem->channel->theta0[m];
+    if (self->start == 0) {
+        return own;
+    }
+    double uniform[4];
+    random_uniforms((random_source){0, 0}, STREAM_RESTART, (uint64_t)self->start, (uint64_t)m,
+                    uniform);
+    return own * unit_phasor(uniform[0]);
+}
+
 void surface_start(surface *self, design *x) {
     const problem *p = self->problem;
     for (int m = 0; m < p->M; m++) {
@@ -52,8 +63,9 @@ void surface_start(surface *self, design *x) {
             amplitude[REFLECT] = reflects;
             amplitude[TRANSMIT] = !reflects;
         }
-        x->theta[REFLECT][m] = amplitude[REFLECT] * p->channel->theta0[m];
-        x->theta[TRANSMIT][m] = amplitude[TRANSMIT] * self->ratio[m] * p->channel->theta0[m];
+        const cplx phase = starting_phase(self, m);
+        x->theta[REFLECT][m] = amplitude[REFLECT] * phase;
+        x->theta[TRANSMIT][m] = amplitude[TRANSMIT] * self->ratio[m] * phase;
     }
     if (self->any_on_grid) {
         surface_snap(self, x);

@@ -27,6 +27,7 @@ typedef struct {
     double amplitude[SIDES]; /* where the split is fixed, and to start from */
     cplx *ratio;             /* the phase of theta_t / theta_r, M */
     bool frozen;
+    int start; /* 0 is the realization's own; the others are that, turned by fixed random phases */
 
     int levels;    /* of the phase grid; 0 without one */
     bool *on_grid; /* the elements that are held to it, M */

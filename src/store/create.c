@@ -188,11 +188,13 @@ bool store_create(const char *path, const job *job, shard part, const origin *or
     }
     write_header(&out, job, part, origin, past);
     write_root(&out, job);
-    for (int point = 0; job->save && !out.failed && point < job->points; point++) {
+    bool wanted = true;
+    for (int point = 0; job->save && !out.failed && wanted && point < job->points; point++) {
         write_point(&out, job, point, sparse);
+        wanted = store_may_go_on(error);
     }
     if (H5Fclose(out.group) < 0 || out.failed) {
         return fail(error, "%s", h5_reason());
     }
-    return sparse || reserve_space(path, error);
+    return wanted && (sparse || reserve_space(path, error));
 }

@@ -126,7 +126,7 @@ size_t array_piece_doubles(const starcomp_settings *settings) {
                                                     : PIECE_DOUBLES;
 }
 
-double format_file_bytes(const job *job) {
+double format_file_bytes(const job *job, int shards) {
     enum { ROOT_METADATA = 50000, DATASET_METADATA = 800 };
     double per_solve = 0;
     for (int i = 0; i < RECORD_FIELDS; i++) {
@@ -143,7 +143,7 @@ double format_file_bytes(const job *job) {
                 bytes += 2 * DATASET_METADATA +
                          (double)sizeof(double) * (double)array_row_doubles(array, &settings) *
                              axis_length(saved_arrays[array].rows, &settings) * job->realizations *
-                             (array_is_per_scheme(array) ? job->scheme_count : 1);
+                             (array_is_per_scheme(array) ? job->scheme_count : 1) / shards;
             }
         }
     }

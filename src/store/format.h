@@ -89,7 +89,7 @@ enum { PIECE_DOUBLES = 1 << 17 };
 /* The doubles that hold any piece at this point. */
 size_t array_piece_doubles(const starcomp_settings *settings);
 
-/* The size of a job's result file, to within its metadata. */
-double format_file_bytes(const job *job);
+/* The disk space of a job's result file, or of one of its shards, to within the metadata. */
+double format_file_bytes(const job *job, int shards);
 
 #endif

@@ -25,6 +25,9 @@ bool output_locate(output *self, const char *name, failure *error) {
     bool ok = true;
     if (self->folder == NULL || stat(self->folder, &facts) != 0 || !S_ISDIR(facts.st_mode)) {
         ok = refuse(error, "%s: the folder %s does not exist; create it first", name, typed_folder);
+    } else if (self->path == NULL && lstat(name, &facts) == 0) {
+        ok = refuse(error, "%s is a link to a file that does not exist; name that file instead",
+                    name);
     } else if (*base == '\0' || (stat(name, &facts) == 0 && !S_ISREG(facts.st_mode))) {
         ok = refuse(error, "'%s' is not a regular file; name one, such as result.h5", name);
     } else {
@@ -40,8 +43,12 @@ bool output_locate(output *self, const char *name, failure *error) {
     return ok;
 }
 
+bool output_is_writable(const output *self) {
+    return access(self->folder, W_OK | X_OK) == 0;
+}
+
 bool output_claim(output *self, failure *error) {
-    if (access(self->folder, W_OK | X_OK) != 0) {
+    if (!output_is_writable(self)) {
         return refuse(error, "%s: cannot write in the folder %s: %s", self->name, self->folder,
                       strerror(errno));
     }

@@ -18,6 +18,7 @@ bool output_locate(output *self, const char *name, failure *error);
 /* Checks that the folder is writable, takes the lock, and removes a dead run's draft. */
 bool output_claim(output *self, failure *error);
 
+bool output_is_writable(const output *self);
 bool output_exists(const output *self);
 bool output_is(const output *self, const char *other_path);
 

@@ -27,6 +27,9 @@ struct store {
 bool store_read_failed(const store *self, failure *error);
 bool store_write_failed(const store *self, failure *error);
 
+/* False, with the message, if a long pass is to be abandoned. */
+bool store_may_go_on(failure *error);
+
 bool store_read_header(store *self, failure *error);
 void store_close_point(store *self);
 

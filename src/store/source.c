@@ -167,7 +167,9 @@ int source_match(const source *self, const starcomp_settings *settings) {
             parameter_set(&parameters[key], &drawn, self->result->job->axes[key].values[0]);
         }
     }
-    return job_find_point(self->result->job, &drawn);
+    const int point = job_find_point(self->result->job, &drawn);
+    drawn.csi_error = 0; /* errors can be added to channels that were saved without */
+    return point >= 0 ? point : job_find_point(self->result->job, &drawn);
 }
 
 /* Into self->values. A missing direct link is zero. */
@@ -239,7 +241,7 @@ bool source_load(source *self, const starcomp_settings *settings, uint64_t seed,
                  starcomp_workspace *workspace, failure *error) {
     const bool ok = source_select(self, source_match(self, settings), error) &&
                     source_read(self, realization, NULL, workspace, error);
-    if (ok && self->result == NULL) {
+    if (ok && self->arrays[STARCOMP_DIRECT_ESTIMATE].parts[0] <= 0) {
         starcomp_add_errors(workspace, seed, (uint64_t)realization);
     }
     error->code = ok ? error->code : EXIT_FAILED; /* it was whole when the run began */

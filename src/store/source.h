@@ -15,8 +15,8 @@ bool source_expand_job(job *job, failure *error);
 bool source_open(const char *path, source **opened, failure *error);
 void source_close(source *self);
 
-/* Replaces the drawn channels, and the starting point if the file has one. With csi_error, a
- * result has its estimates too; a channel file gets errors from the seed. */
+/* Replaces the drawn channels, and the starting point if the file has one. With csi_error,
+ * estimates that the file lacks are made from the seed. */
 bool source_load(source *self, const starcomp_settings *settings, uint64_t seed, int realization,
                  starcomp_workspace *workspace, failure *error);
 

@@ -41,6 +41,11 @@ typedef struct store store;
 
 /* Comes before MPI_Init and any other call here. */
 void store_initialize(void);
+
+/* Creating, checking and copying ask this as they go. If it is true they fail with EXIT_WORK_LEFT.
+ */
+void store_set_interruption(bool (*wanted)(void));
+
 word store_library_version(void);
 
 /* Writes a file with nothing solved. Only a shard leaves its disk space unreserved. */

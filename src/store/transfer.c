@@ -19,6 +19,9 @@ typedef struct {
  * them to the other file. */
 static bool pass_arrays(chunk *c, int realization, int scheme, bool copy, uint32_t *checksum) {
     const job *job = c->from->job;
+    if (job->save && !store_may_go_on(c->error)) {
+        return false;
+    }
     for (int array = 0; array < ARRAYS; array++) {
         if (!array_is_saved(job, array, &c->settings) ||
             array_is_per_scheme(array) != (scheme >= 0)) {
@@ -85,7 +88,8 @@ static bool each_chunk(chunk *c, bool (*visit)(chunk *, void *), void *context) 
         for (c->first = 0; ok && c->first < job->realizations; c->first += STORE_CHUNK) {
             c->count = job->realizations - c->first < STORE_CHUNK ? job->realizations - c->first
                                                                   : STORE_CHUNK;
-            ok = store_read_records(c->from, c->point, c->first, c->count, c->records, c->error) &&
+            ok = store_may_go_on(c->error) &&
+                 store_read_records(c->from, c->point, c->first, c->count, c->records, c->error) &&
                  visit(c, context);
         }
     }

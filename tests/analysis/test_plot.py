@@ -99,6 +99,17 @@ def test_the_geometry_is_the_jobs(tmp_path):
     np.testing.assert_allclose(np.hypot(x, y - 55), 3)
 
 
+def test_discs_are_filled(tmp_path):
+    figure = plots.geometry_figure(run(tmp_path, TINY + "K = 2\nplacement = circle, disc"))
+    assert [len(axes.patches) for axes in figure.axes] == [0, 2]
+
+
+def test_traces_say_what_they_are_of(tmp_path):
+    job = TINY + "K = 2\nsave = traces\ncsi_error = 0.1\nphase_bits = 2\nschemes = cris"
+    axes = plots.convergence_figure(run(tmp_path, job)).axes[0]
+    assert "last stage" in axes.get_xlabel() and "estimates" in axes.get_ylabel()
+
+
 def test_a_users_channels_have_no_geometry(tmp_path):
     run(tmp_path, TINY + "K = 2\nsave = channels", name="own.h5")
     with pytest.raises(InputError, match="own.h5, so the model's geometry does not apply"):

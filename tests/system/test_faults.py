@@ -171,3 +171,19 @@ def test_a_failed_creation_or_growth_leaves_what_was_there(tmp_path):
 def test_a_result_larger_than_the_disk_is_refused(tmp_path):
     job = write_job(tmp_path, "save = channels\nrealizations = 4e8")
     assert "the disk has" in starcomp("run", job, "-o", tmp_path / "out.h5", code=2).stderr
+
+
+def test_a_stop_is_prompt_while_a_large_file_is_laid_out(tmp_path):
+    job = write_job(
+        tmp_path, "K = 1:300\nsnr_db = 1:300\nM = 4\nN = 1\nrealizations = 1\nsave = solutions"
+    )
+    said = starcomp("run", job, "-o", tmp_path / "out.h5", "--time-limit", "0.1s", code=3).stderr
+    assert "being prepared" in said and list(tmp_path.iterdir()) == [job]
+
+
+def test_after_overwrite_the_advice_is_to_drop_it(tmp_path):
+    options = ["-o", tmp_path / "out.h5", "--overwrite", "--time-limit", "0.1s"]
+    assert (
+        "without --overwrite"
+        in starcomp("run", write_job(tmp_path, ENDLESS_JOB), *options, code=3).stderr
+    )

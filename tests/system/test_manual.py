@@ -53,6 +53,14 @@ def test_an_output_folder_that_is_missing_or_read_only_is_named(tmp_path):
     said = starcomp("run", job, "-o", locked / "out.h5", code=2, through=unprivileged).stderr
     assert "cannot write in the folder" in said
 
+    locked.chmod(0o755)
+    out = run(locked)
+    locked.chmod(0o555)
+    assert "nothing to do" in starcomp("run", job, "-o", out, through=unprivileged).stderr
+
+    (tmp_path / "link.h5").symlink_to("elsewhere.h5")
+    assert "is a link" in starcomp("run", job, "-o", tmp_path / "link.h5", code=2).stderr
+
 
 def test_a_job_past_the_limits_is_refused_at_once(tmp_path):
     job = write_job(tmp_path, "K = 32768\nN = 32768\nrealizations = 1e9\nsave = channels")

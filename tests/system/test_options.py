@@ -65,6 +65,11 @@ def test_saved_estimates_are_valid_input(tmp_path, result):
     assert np.array_equal(read(again, "mse"), read(result, "mse"))
 
 
+def test_errors_can_be_added_to_channels_saved_without(tmp_path, result):
+    saved = run(tmp_path, JOB, name="saved.h5", csi_error=0, schemes="cris", protocol="full")
+    assert np.array_equal(read(run(tmp_path, JOB, channels=saved), "mse"), read(result, "mse"))
+
+
 def test_estimation_errors_have_the_stated_variance(tmp_path):
     keys = {"csi_error": "0, 0.2", "realizations": 20, "max_iterations": 1}
     out = run(tmp_path, "schemes = cris\nsave = channels", **keys)
@@ -96,6 +101,7 @@ def test_devices_can_fill_the_discs(tmp_path):
     [
         ({"phase_bits": 1}, "ao-bpc has no meaning here: its phases differ by 90 degrees"),
         ({"beta_r": 0.3}, "beta_r has no meaning without protocol = split"),
+        ({"robust": "no, yes"}, "robust has no meaning without csi_error"),
         ({"schemes": "random-phase", "start": "ones"}, "they are not random"),
     ],
 )

@@ -180,3 +180,18 @@ def test_srun_without_mpi_support_is_explained(slurm, tmp_path):
         words, cwd=tmp_path, env=slurm, capture_output=True, text=True, timeout=60
     )
     assert done.returncode == 2 and "use srun --mpi=pmix" in done.stderr
+
+
+def test_what_would_fail_after_the_wait_is_not_submitted(slurm, folder):
+    write_job(folder)
+    (folder / "notes.h5").write_text("not a result")
+    for out, env, cause in (
+        ("notes.h5", {}, "not a starcomp result"),
+        ("out.h5", {"STARCOMP": "typo"}, "Cannot run typo"),
+    ):
+        words = ["the scripts/submit.sh", "job.ini", out]
+        done = subprocess.run(
+            words, cwd=folder, env={**slurm, **env}, capture_output=True, text=True
+        )
+        assert done.returncode == 2 and cause in done.stderr
+    assert ask(slurm, "squeue", "-h") == ""

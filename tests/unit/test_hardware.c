@@ -91,6 +91,7 @@ static void larger_searches_are_never_worse(void **state) {
     for (int trial = 0; trial < 60; trial++) {
         const char *scheme = adjustable[trial % COUNT_OF(adjustable)];
         starcomp_settings s = random_settings(12);
+        s.alpha_surface_fc = between(1, 3); /* down to a surface that outweighs the direct links */
         s.phase_bits = between(0, 1) * between(2, 3);
         double mse[PROTOCOLS];
         for (s.protocol = SPLIT; s.protocol <= MODE; s.protocol++) {
@@ -101,6 +102,9 @@ static void larger_searches_are_never_worse(void **state) {
         s.protocol = between(0, PROTOCOLS - 1);
         s.phase_bits = between(2, 3);
         const double searched = mse_with(s, scheme, trial);
+        s.starts = 2;
+        assert_at_most(mse_with(s, scheme, trial), searched * (1 + 1e-9));
+        s.starts = 1;
         s.phase_method = STARCOMP_PHASES_ROUND;
         assert_at_most(searched, mse_with(s, scheme, trial) * (1 + 1e-9));
     }

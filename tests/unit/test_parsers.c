@@ -46,6 +46,9 @@ static void typed_forms_mean_the_clean_one(void **state) {
         {"snr_db = 1.5,2.5", "snr_db = 1.5, 2.5"},
         {"K = 64,128", "K = 64, 128"},
         {"K = 32 ; 64", "K = 32"},
+        {"K = 32; devices; was 64", "K = 32"},
+        {"target_relative_error = 0.5% of the mean", "target_relative_error = 0.005"},
+        {"target_relative_error = 0.02 % two percent", "target_relative_error = 0.02"},
         {"K = 32% devices", "K = 32"},
         {"snr_db = 0:5:15;", "snr_db = 0, 5, 10, 15"},
         {"N = 1:4, 8 : -1 : 7", "N = 1, 2, 3, 4, 8, 7"},
@@ -57,7 +60,7 @@ static void typed_forms_mean_the_clean_one(void **state) {
          "5, +5",
          "snr_db = -5, 5"},
         {"target_relative_error = 0.5% ; tight", "target_relative_error = 0.005"},
-        {"robust = true\nsave =", "robust = yes\nsave = none"},
+        {"robust = true\nsave =\ncsi_error = 0", "robust = yes\nsave = none\ncsi_error = 0"},
     };
     for (int i = 0; i < COUNT_OF(pairs); i++) {
         assert_same_job(pairs[i][0], strlen(pairs[i][0]), pairs[i][1]);
@@ -89,7 +92,14 @@ static void mistakes_get_their_line_and_cause(void **state) {
         {"snr_db = -2,5 dB", "write -2.5"},
         {"snr_db = 0,5, 1,5", "decimal comma"},
         {"snr_db = 0:2,5:10", "decimal comma"},
-        {"snr_db = 2,5; 7,5", "';' starts a comment"},
+        {"snr_db = 2,5; 7,5", "decimal comma"},
+        {"snr_db = \xe2\x80\x93"
+         "2,5",
+         "write -2.5"},
+        {"snr_db = 5 dB ; 15 dB ; 25 dB # three", "';' starts a comment"},
+        {"schemes = ao-bpc; cris", "'cris' would be dropped"},
+        {"K = 8; M = 8;", "'M = 8' would be dropped"},
+        {"K = 1 024", "thousands separator"},
         {"snr_db = 5; 15; 25", "';' starts a comment"},
         {"max_iterations = 1,500", "thousands separator"},
         {"realizations = 1.000", "thousands separator"},

@@ -60,7 +60,8 @@ First come the point's keys, as above, and the scheme. An empty cell has no valu
 """
 
 SAVED = """
-Each group `point_<i>` has these arrays for point i. A complex one is the pair `NAME_re`, `NAME_im`.
+The group `point_<i>` has those of these arrays that apply at point i. A complex one is the pair
+`NAME_re`, `NAME_im`.
 
 {}
 """
@@ -68,7 +69,8 @@ Each group `point_<i>` has these arrays for point i. A complex one is the pair `
 
 def readme(result: Result, files: Mapping[str, str], command: str) -> str:
     with result.open() as file:
-        saved = hdf5.fields_of(file.get("point_0", {}))
+        groups = (file[name] for name in file if name.startswith("point_"))
+        saved = {name: field for group in groups for name, field in hdf5.fields_of(group).items()}
         provenance = [(name, hdf5.text(file[name][()])) for name in PROVENANCE]
         provenance += [("history", row) for row in hdf5.values_of(file["history"]) if row]
     columns = {name: text.format(quantity="mse") for name, text in MEANINGS.items()}

@@ -11,7 +11,7 @@ from starcomp.plots.figure import style
 from starcomp.plots.panels import arrange, finish
 from starcomp.plots.scales import Scale, scale_of_values, set_scale
 from starcomp.result import BLOCK_VALUES, Result, StrPath
-from starcomp.selection import Where, select
+from starcomp.selection import Where, column, select
 from starcomp.stats import Floats
 
 MOST_VERTICES = 600
@@ -45,7 +45,14 @@ def convergence_figure(
     axes = figure.axes[0]
     set_scale(axes, "x", xscale or ("log" if max(map(len, means)) > 50 else "linear"))
     set_scale(axes, "y", yscale or scale_of_values(np.concatenate(means)))
-    return finish(figure, result, "Iteration", "MSE")
+    staged = "adaptive" in column(result, "protocol") or column(result, "phase_bits").any()
+    estimated = column(result, "csi_error").any()
+    return finish(
+        figure,
+        result,
+        "Iteration of the last stage" if staged else "Iteration",
+        "MSE as designed from the estimates" if estimated else "MSE",
+    )
 
 
 def _mean_trace(result: Result) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ def geometry_figure(path: StrPath, *, where: Where | None = None) -> Figure:
             f"{path} ran on the channels in {result.channel_file}, so the model's geometry does "
             "not apply; draw another kind of figure"
         )
-    groups = split(result, [key for key in swept_keys(result) if key in KEYS])
+    groups = split(result, [key for key in swept_keys(result) if key in (*KEYS, "placement")])
     figure = panel_figure(result, groups)
     for group, axes in zip(groups, figure.axes, strict=True):
         _draw(axes, group.result, result)
@@ -72,8 +72,10 @@ def _draw(axes: Axes, layout: Result, whole: Result) -> None:
     angles = np.linspace(0, 2 * np.pi, 97)
     sides = {"center_r": "Reflecting side", "center_t": "Transmitting side"}
     for (place, name), look in zip(sides.items(), LOOKS, strict=False):
-        axes.plot(
-            at[f"{place}_y"] + at["radius"] * np.sin(angles),
-            at[f"{place}_x"] + at["radius"] * np.cos(angles),
-            **{**look, "markersize": 3, "markevery": (6, 12), "label": label(name, place)},
-        )
+        y = at[f"{place}_y"] + at["radius"] * np.sin(angles)
+        x = at[f"{place}_x"] + at["radius"] * np.cos(angles)
+        rim = {**look, "markersize": 3, "markevery": (6, 12), "label": label(name, place)}
+        if column(layout, "placement")[0] == "disc":
+            axes.fill(y, x, color=look["color"], alpha=0.25, linewidth=0)
+            rim["marker"] = ""
+        axes.plot(y, x, **rim)

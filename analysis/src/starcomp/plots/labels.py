@@ -7,7 +7,16 @@ from starcomp.result import Result
 from starcomp.selection import Value
 from starcomp.text import SYMBOLS, show
 
-SHORT_NAMES = {"mse": "MSE", "snr_db": "SNR", "iterations": "Iterations", "seconds": "Time"}
+SHORT_NAMES = {
+    "mse": "MSE",
+    "snr_db": "SNR",
+    "iterations": "Iterations",
+    "seconds": "Time",
+    "protocol": "Protocol",
+    "beta_r": r"Reflected share, $\beta_r$",
+    "phase_bits": "Bits per phase",
+    "csi_error": "Normalised estimation error",
+}
 
 
 def literal(text: str) -> str:
