@@ -15,7 +15,14 @@ static const double RELAXATION = 1.04; /* per iteration */
 /* A correction up to this size, in the same measure, is projected in single precision as well. */
 static const double SLIGHT = 1e-4;
 
-enum { MOST_STEPS = 24, MOST_REFINEMENTS = 4, LONGEST_SPELL = 32 };
+/* Beyond this many entries a step waits for memory, and a refresh is cheaper by comparison. */
+static const double CACHED_ENTRIES = 4e6;
+
+enum {
+    PATIENCE = 24, /* steps, or half of what a refresh costs */
+    MOST_REFINEMENTS = 4,
+    LONGEST_SPELL = 32
+};
 
 void receiver_create(receiver *self, arena *memory, problem *problem, covariance *covariance) {
     *self = (receiver){.problem = problem, .covariance = covariance};
@@ -35,7 +42,9 @@ void receiver_create(receiver *self, arena *memory, problem *problem, covariance
     const double M = problem->M;
     const double N = problem->N;
     const double step = 2 * (K * N + M * N + K * M) + covariance_precondition_cost(covariance);
-    self->refresh_cost = 2 + 0.6 * covariance_invert_cost(covariance) / step;
+    const double pace =
+        step < CACHED_ENTRIES ? 0.6 : 0.12; /* of a refresh's operations to a step's */
+    self->refresh_cost = 2 + pace * covariance_invert_cost(covariance) / step;
 }
 
 void receiver_reset(receiver *self) {
@@ -125,7 +134,7 @@ static correction_outcome correct(receiver *self, const design *x, double mse) {
     vector_zero(N, self->correction);
     vector_copy(N, self->preconditioned, self->direction);
     for (int step = 0; !(error >= 0 && error <= fmax(goal, rounding)); step++) {
-        if (step == MOST_STEPS || !(error > 0)) {
+        if (step >= fmax(PATIENCE, self->refresh_cost / 2) || !(error > 0)) {
             return STALLED;
         }
         apply_covariance(self, x);
@@ -211,7 +220,9 @@ bool receiver_update(receiver *self, design *x, double mse, projection *seen) {
     if (self->direct_left > 0) {
         self->direct_left--;
     } else {
-        solved = solve_iteratively(self, x, mse, seen);
+        const bool fresh = self->stale;
+        solved = solve_iteratively(self, x, mse, seen) ||
+                 (!fresh && solve_iteratively(self, x, mse, seen));
     }
     if (!solved && !solve_directly(self, x, seen)) {
         return false;

@@ -11,16 +11,18 @@ WRITES_PER_BATCH = 7 * 4  # fields times schemes
 
 def ranks(folder):
     """One rank and two, alternating, with start-up included."""
-    job = "realizations = 100"
-    pairs = [(Run(folder, job, 1), Run(folder, job, 2)) for _ in range(3)]
+    job = "realizations = 200"
+    pairs = [(Run(folder, job, 1), Run(folder, job, 2)) for _ in range(5)]
     ratios = [one.seconds / two.seconds for one, two in pairs]
+    busy = pairs[-1][1]["seconds"].sum() / (2 * pairs[-1][1].seconds)
     table(
-        "Two ranks against one, 400 solves at the defaults",
-        ["median speed-up", "of", "peak MB of a rank"],
+        "Two ranks against one, 800 solves at the defaults",
+        ["median speed-up", "of", "share of two cores spent solving", "peak MB of a rank"],
         [
             [
                 f"{median(ratios):.2f}",
                 ", ".join(f"{ratio:.2f}" for ratio in ratios),
+                f"{busy:.1%}",
                 f"{max(run.megabytes for pair in pairs for run in pair):.0f}",
             ]
         ],
