@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 from starcomp import plots
-from tools import BUILD, HERE, Run, rows_of, table
+from tools import BUILD, HERE, PAPER_SWEEPS, Run, rows_of, table
 
 SNRS = (5, 15, 25)
 
@@ -79,7 +79,7 @@ def qn(_):
 def qn_sweeps(folder):
     """The paper's sweeps with the qn schemes added; the figures go to the build folder."""
     rows = []
-    for name in ("K", "Kr", "M", "N", "snr"):
+    for name in PAPER_SWEEPS:
         job = (HERE.parents[1] / f"jobs/paper/{name}.ini").read_text()
         keys = ["realizations=100", "seed=31415", "schemes=ao-bpc, cris, qn-bpc, qn-wpc, qn-cris"]
         done = Run(folder, job, os.cpu_count(), f"{name}.h5", [f"--set={key}" for key in keys])

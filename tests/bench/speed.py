@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from tools import BUILD, HERE, Run, output_of, rows_of, table
+from tools import BUILD, HERE, PAPER_SWEEPS, Run, output_of, rows_of, table
 
 SOLVE = BUILD / "tests/bench_solve"
 HEADING = ["K/Kr/M/N", "dB", "draws", "starcomp µs", "plain C µs", "ratio", "MSE differs by"]
@@ -60,7 +60,7 @@ def accuracy(_):
 
 def sweeps(_):
     """Every point of the paper's sweeps, also with both programs held to AVX2."""
-    jobs = [path.read_text() for path in sorted((HERE.parents[1] / "jobs/paper").glob("*.ini"))]
+    jobs = [(HERE.parents[1] / f"jobs/paper/{name}.ini").read_text() for name in PAPER_SWEEPS]
     sets = [("default", (), {})]
     if "avx512" in output_of(BUILD / "starcomp", "--version"):
         sets.append(("AVX2", ("avx2",), {"OPENBLAS_CORETYPE": "Haswell"}))

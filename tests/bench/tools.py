@@ -9,6 +9,7 @@ import h5py
 
 HERE = Path(__file__).resolve().parent
 BUILD = Path(os.environ.get("STARCOMP_BUILD", HERE.parents[1] / "build"))
+PAPER_SWEEPS = ("K", "Kr", "M", "N", "snr")
 
 # One thread, and the kernels that OpenBLAS itself finds best.
 ENVIRONMENT = {
