@@ -30,7 +30,7 @@ sanitized-tests:
 	+@$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(SANITIZE)' unit-tests
 
 system-tests: all $(VENV)/tools | unit-tests sanitized-tests
-	$(PYTEST)
+	$(PYTEST) --numprocesses 2 --dist loadfile --durations 10
 
 lint: ## clang-format, clang-tidy, ruff, mypy and shellcheck
 	@scripts/setup.sh build python test lint

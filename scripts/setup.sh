@@ -55,6 +55,7 @@ check_python() {
 }
 
 check_test() {
+    need_command pgrep procps
     need_library CMOCKA cmocka.h _cmocka_run_group_tests libcmocka-dev pkg-config
 }
 
@@ -81,6 +82,7 @@ check_ci() {
         lacks pgfplots "install it" texlive-latex-recommended texlive-pictures
     need_command aarch64-linux-gnu-gcc gcc-aarch64-linux-gnu libc6-dev-arm64-cross
     need_command git git
+    need_command locale-gen locales
 }
 
 scratch=$(mktemp -d)

@@ -7,11 +7,9 @@ from tools import BUILD, Run, output_of, rows_of, table
 
 
 def job_of(size, iterations, ranks=1):
-    sizes = "".join(f"{key} = {size}\n" for key in "KMN")
-    return (
-        sizes
-        + f"schemes = ao-bpc\nrealizations = 1\nepsilon = 0\nmax_iterations = {iterations}\nranks_per_solve = {ranks}"
-    )
+    keys = {"K": size, "M": size, "N": size, "max_iterations": iterations, "ranks_per_solve": ranks}
+    lines = [f"{key} = {value}" for key, value in keys.items()]
+    return "\n".join([*lines, "schemes = ao-bpc", "realizations = 1", "epsilon = 0"])
 
 
 def crossover(folder):

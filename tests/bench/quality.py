@@ -26,12 +26,13 @@ def time_courses(draws):
     return courses
 
 
+@plots.style()
 def draw(courses, path):
     figure = plots.new_figure()
     axes = figure.subplots()
     for (snr, course), colour in zip(courses.items(), ("0.0", "C0", "C1"), strict=True):
         grid = np.geomspace(course[:, :, 0, 0].mean(), course[:, 0, 0, -1].mean() * 2, 80)
-        for scheme, (name, dashes) in enumerate((("ao-bpc", "--"), ("qn-bpc", "-"))):
+        for scheme, (name, dashes) in enumerate((("AO-BPC", "--"), ("QN-BPC", "-"))):
             curves = [np.interp(grid, *solve) for solve in course[:, scheme]]
             axes.loglog(
                 1e3 * grid,
@@ -43,11 +44,13 @@ def draw(courses, path):
         axes.annotate(
             f"{snr} dB",
             (1e3 * grid[-1], np.mean(curves, axis=0)[-1]),
-            (0, 3),
+            (0, -3),
             textcoords="offset points",
             ha="right",
+            va="top",
         )
-    axes.set(xlabel="time (ms)", ylabel="mean MSE")
+    axes.set(xlabel="Time (ms)", ylabel="MSE")
+    axes.margins(y=0.1)
     axes.legend()
     plots.save_figure(figure, path, overwrite=True)
 

@@ -87,13 +87,13 @@ def test_a_signal_stops_a_solve_that_would_take_an_hour(tmp_path, number, ranks,
 
 
 def test_time_limits_then_a_resume_give_the_same_bits(tmp_path):
-    keys = {"realizations": 40, "schemes": "ao-bpc"}
+    keys = {"realizations": 120, "schemes": "ao-bpc"}
     out = tmp_path / "out.h5"
     arguments = ["run", write_job(tmp_path, ""), "-o", out, *settings(**keys)]
     assert (
         "stopped by the time limit" in starcomp(*arguments, "--time-limit", "0.2s", code=3).stderr
     )
-    assert starcomp("status", out).stdout.startswith(f"stopped: {solved(out)} of 40 solves")
+    assert starcomp("status", out).stdout.startswith(f"stopped: {solved(out)} of 120 solves")
     starcomp(*arguments, ranks=3)
     assert_same_bits(out, run(tmp_path, "", name="unbroken.h5", **keys))
 

@@ -12,7 +12,8 @@ JOB, KEPT = (ROOT / "tests/data" / name for name in ("format1.ini", "format1.h5"
 
 def test_it_opens_and_is_summarised():
     assert starcomp("status", KEPT).stdout.startswith("stopped: 8 of 16 solves")
-    assert int(analysis.load(KEPT).mse.count()) == 8
+    with pytest.warns(match="8 of 16 solves"):
+        assert int(analysis.load(KEPT).mse.count()) == 8
     assert analysis.channels(KEPT, 0).h.shape == (4, 2, 3)
 
 

@@ -51,13 +51,13 @@ def repository(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory, repository):
-    """The prefix, with a wheel of the Python package beside it. It is built with Clang if possible."""
+    """The prefix, built with Clang if possible, with a wheel of the Python package beside it."""
     home = tmp_path_factory.mktemp("home")
     make(repository, "dist")
     call("tar", "xf", next((repository / "build").glob("starcomp-*.tar.gz")), cwd=home)
     source = next(home.glob("starcomp-*"))
     compiler = ["CC=clang"] if os.environ.get("CI") or shutil.which("clang") else []
-    build = [*compiler, "CFLAGS=-O2 -Werror"]
+    build = [*compiler, "CFLAGS=-O1 -Werror"]
     make(source, "install", f"PREFIX={home}/my tools", *build)
 
     staged = [f"DESTDIR={home}/stage", "PREFIX=/opt/starcomp"]
@@ -141,6 +141,6 @@ def test_every_source_compiles_for_arm(repository):
     if shutil.which(compiler) is None:
         unavailable(f"{compiler} is not installed")
     headers = "CPPFLAGS=-idirafter /usr/include/x86_64-linux-gnu"
-    make(repository, "objects", "BUILD=arm", f"CC={compiler}", "CFLAGS=-O1 -Werror", headers)
+    make(repository, "objects", "BUILD=arm", f"CC={compiler}", "CFLAGS=-O0 -Werror", headers)
     kernels = [path.name for path in (repository / "arm/obj/src/kernels").glob("set_*.o")]
     assert kernels == ["set_baseline.o"]

@@ -2,10 +2,11 @@
 
 import os
 import re
+import subprocess
 import textwrap
 
 import pytest
-from harness import ROOT, SMALL, assert_same_bits, run, starcomp, write_job
+from harness import ROOT, SMALL, assert_same_bits, require, run, starcomp, write_job
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -39,7 +40,13 @@ def test_the_page_on_new_schemes_quotes_the_compiled_example():
 
 def test_the_locale_does_not_matter(tmp_path):
     job = SMALL.replace("5, 25", "2.5, 0:0.1:0.2")
-    german = run(tmp_path, job, name="de.h5", env={"LC_ALL": "de_DE.UTF-8"})
+    env = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE.UTF-8"}
+    require("locale-gen")  # which comes with the locales' sources
+    subprocess.run(
+        ["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / env["LC_ALL"]], check=True
+    )
+    assert subprocess.check_output(["/usr/bin/printf", "%.1f", "2"], env=env) == b"2,0"
+    german = run(tmp_path, job, name="de.h5", env=env)
     assert_same_bits(german, run(tmp_path, job))
 
 
