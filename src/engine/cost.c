@@ -12,6 +12,7 @@ double cost_of_task(const starcomp_settings *s, int solves) {
     const double order = 2 * K <= N ? K : N;
     const double entries = K * N + M * N + K * M;
     const double iteration = 2e-6 + 1e-7 * M + 2e-9 * entries + 4e-11 * N * (K * M + order * order);
+    /* Iterations to converge: about 20 (K M)^(3/8), in roots because pow is not exactly rounded. */
     const double typical = 7 * sqrt(sqrt(K * M) * sqrt(sqrt(K * M)) * 8);
     const double iterations = s->epsilon > 0 ? fmin(typical, s->max_iterations) : s->max_iterations;
     return 1.2e-7 * entries + solves * (iterations + 5) * iteration;

@@ -3,7 +3,8 @@
  * Usage: bench_course JOB_TEXT
  * Prints a line for each realization and scheme of the first point: seconds and MSE after each
  * iteration, and then for the solve as a whole. */
-#include "job/job.h"
+#include "first_point.h"
+
 #include "util/clock.h"
 
 #include <stdio.h>
@@ -16,18 +17,16 @@ static bool note_time(void *times, int iteration, double mse) {
 }
 
 int main(int argc, char **argv) {
+    if (argc != 2) {
+        fputs("usage: bench_course JOB_TEXT\n", stderr);
+        return 1;
+    }
     job work;
-    failure error = {EXIT_BAD_INPUT, "usage: bench_course JOB_TEXT"};
-    if (argc != 2 || !job_restore(&work, "the job", argv[1], &error)) {
-        fprintf(stderr, "%s\n", error.message);
+    starcomp_workspace *workspace = open_first_point(argv[1], &work);
+    if (workspace == NULL) {
         return 1;
     }
-    const starcomp_settings settings = job_settings(&work, 0);
-    starcomp_workspace *workspace;
-    if (starcomp_create(&settings, NULL, &workspace) != STARCOMP_OK) {
-        return 1;
-    }
-    double *times = allocate((size_t)settings.max_iterations, sizeof *times);
+    double *times = allocate((size_t)job_settings(&work, 0).max_iterations, sizeof *times);
     starcomp_set_monitor(workspace, note_time, times);
     for (int i = 0; i < work.realizations * work.scheme_count; i++) {
         starcomp_result result;

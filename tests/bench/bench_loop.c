@@ -2,7 +2,8 @@
  *
  * Usage: bench_loop JOB_TEXT    prints the seconds and the sum of the MSEs
  *        bench_loop             prints the peak in double-precision GFLOP/s */
-#include "job/job.h"
+#include "first_point.h"
+
 #include "util/clock.h"
 
 #include <stdio.h>
@@ -36,14 +37,8 @@ int main(int argc, char **argv) {
         return printf("%g\n", peak_rate()) < 0;
     }
     job work;
-    failure error;
-    if (!job_restore(&work, "the job", argv[1], &error)) {
-        fprintf(stderr, "%s\n", error.message);
-        return 1;
-    }
-    const starcomp_settings settings = job_settings(&work, 0);
-    starcomp_workspace *workspace;
-    if (starcomp_create(&settings, NULL, &workspace) != STARCOMP_OK) {
+    starcomp_workspace *workspace = open_first_point(argv[1], &work);
+    if (workspace == NULL) {
         return 1;
     }
     double total = 0;
